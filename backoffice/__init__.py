@@ -1,0 +1,1 @@
+"""What staff work with: the set-up file, member lists, exports and the demo."""

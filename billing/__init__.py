@@ -1,0 +1,1 @@
+"""From allocated energy to postings and documents."""

@@ -1,0 +1,11 @@
+"""The `teilstrom` entry point."""
+
+import os
+import sys
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["teilstrom", *sys.argv[1:]])

@@ -1,0 +1,1 @@
+"""The operator, its communities, their members and log-ins."""

@@ -1,0 +1,1 @@
+"""Metering points, their participations and their quarter-hour series."""

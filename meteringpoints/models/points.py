@@ -1,0 +1,122 @@
+from decimal import Decimal
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from core.identifiers import clean_metering_point
+from core.spans import Span
+from members.models import Community, Member
+
+
+class MeteringPoint(models.Model):
+    """A Zählpunkt. One that only a delivery has named has no participation, and perhaps no direction."""
+
+    class Direction(models.TextChoices):
+        CONSUMPTION = "consumption", _("consumption")
+        GENERATION = "generation", _("feed-in")
+
+    class Plant(models.TextChoices):
+        PV = "pv", _("photovoltaics")
+        WIND = "wind", _("wind")
+        HYDRO = "hydro", _("hydro")
+        OTHER = "other", _("other")
+
+    number = models.CharField(
+        _("metering point"), max_length=33, unique=True, validators=[clean_metering_point]
+    )
+    direction = models.CharField(_("direction"), max_length=11, choices=Direction.choices)
+    site = models.CharField(_("site address"), max_length=300, blank=True)
+    rid = models.PositiveSmallIntegerField(_("RID"), null=True, blank=True)
+    plant = models.CharField(_("type of plant"), max_length=5, choices=Plant.choices, blank=True)
+    capacity_kw = models.DecimalField(
+        _("capacity in kW"),
+        max_digits=9,
+        decimal_places=3,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal("0.001"))],
+    )
+    full_feed_in = models.BooleanField(_("full feed-in"), default=False)
+
+    class Meta:
+        verbose_name = _("metering point")
+        verbose_name_plural = _("metering points")
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def feeds_in(self) -> bool:
+        return self.direction == self.Direction.GENERATION
+
+    @property
+    def grid_operator(self) -> str:
+        return self.number[:8]
+
+
+class TaxStatus(models.Model):
+    """How a plant's credit is taxed, from its first day until the point's next one. Without one: private."""
+
+    class Status(models.TextChoices):
+        PRIVATE = "private", _("private or small business")
+        BUSINESS = "business", _("business liable to VAT")
+        FARMER = "farmer", _("flat-rate farmer")
+
+    point = models.ForeignKey(
+        MeteringPoint, models.CASCADE, related_name="tax_statuses", verbose_name=_("metering point")
+    )
+    first_day = models.DateField(_("first day"))
+    status = models.CharField(_("tax status"), max_length=8, choices=Status.choices)
+
+    class Meta:
+        ordering = ["first_day"]
+        verbose_name = _("tax status")
+        verbose_name_plural = _("tax statuses")
+        constraints = [models.UniqueConstraint(name="one_tax_status_a_day", fields=["point", "first_day"])]
+
+    def __str__(self) -> str:
+        return f"{self.first_day}: {self.get_status_display()}"
+
+
+class Participation(Span):
+    """Ties a point, its holder, a community and a tariff together for a span of days."""
+
+    point = models.ForeignKey(
+        MeteringPoint, models.PROTECT, related_name="participations", verbose_name=_("metering point")
+    )
+    member = models.ForeignKey(
+        Member, models.PROTECT, related_name="participations", verbose_name=_("member")
+    )
+    community = models.ForeignKey(
+        Community, models.PROTECT, related_name="participations", verbose_name=_("community")
+    )
+    tariff = models.ForeignKey(
+        "tariffs.Tariff", models.PROTECT, related_name="participations", verbose_name=_("tariff")
+    )
+    factor = models.PositiveSmallIntegerField(
+        _("participation factor in %"), default=100, validators=[MinValueValidator(1), MaxValueValidator(100)]
+    )
+    static_share_percent = models.DecimalField(
+        _("static share in %"),
+        max_digits=7,
+        decimal_places=4,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+    )
+
+    class Meta(Span.Meta):
+        verbose_name = _("participation")
+        verbose_name_plural = _("participations")
+        constraints = [
+            *Span.Meta.constraints,
+            models.CheckConstraint(name="factor_is_a_percentage", condition=Q(factor__range=(1, 100))),
+            models.UniqueConstraint(
+                name="one_participation_start", fields=["point", "community", "first_day"]
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.point}, {self.community.code}, {self.period}"

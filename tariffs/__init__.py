@@ -1,0 +1,1 @@
+"""Tariff sheets, market prices and statutory rates, all dated."""

@@ -1,0 +1,150 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrPromise
+
+from core.days import Period
+from core.spans import Span
+
+
+def _decimal(label: StrPromise, *, optional: bool = False, most: int | None = None) -> models.DecimalField:
+    limits = [MinValueValidator(0), *([MaxValueValidator(most)] if most else [])]
+    return models.DecimalField(
+        label, max_digits=10, decimal_places=4, null=optional, blank=optional, validators=limits
+    )
+
+
+class Tariff(models.Model):
+    """A series of dated sheets."""
+
+    class Side(models.TextChoices):
+        CONSUMER = "consumer", _("consumers")
+        PRODUCER = "producer", _("producers")
+
+    code = models.SlugField(_("code"), max_length=50, unique=True)
+    name = models.CharField(_("name"), max_length=100)
+    side = models.CharField(_("for"), max_length=8, choices=Side.choices)
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("tariff")
+        verbose_name_plural = _("tariffs")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Sheet(Span):
+    """A tariff's terms for a span of days. Prices are net."""
+
+    class Reserve(models.TextChoices):
+        BLOCKED = "blocked", _("tax reserve, blocked on the account")
+        POOL = "pool", _("members' pool")
+
+    class Payment(models.TextChoices):
+        DAILY = "daily", _("daily")
+        MONTHLY = "monthly", _("monthly")
+
+    tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="sheets", verbose_name=_("tariff"))
+    price_ct = _decimal(_("fixed price in ct/kWh"), optional=True)
+    markup_ct = models.DecimalField(
+        _("markup on the market price in ct/kWh"), max_digits=10, decimal_places=4, null=True, blank=True
+    )
+    floor_ct = _decimal(_("lowest price in ct/kWh"), optional=True)
+    service_fee_ct = _decimal(_("service fee in ct/kWh"))
+    reserve = models.CharField(_("reserve while exempt"), max_length=7, choices=Reserve.choices, blank=True)
+    payment = models.CharField(_("payment"), max_length=7, choices=Payment.choices, default=Payment.DAILY)
+
+    class Meta(Span.Meta):
+        ordering = ["tariff_id", "first_day"]
+        verbose_name = _("tariff sheet")
+        verbose_name_plural = _("tariff sheets")
+        constraints = [
+            *Span.Meta.constraints,
+            models.UniqueConstraint(name="one_sheet_start", fields=["tariff", "first_day"]),
+            models.CheckConstraint(
+                name="fixed_or_flex",
+                condition=Q(price_ct__isnull=False, markup_ct=None, floor_ct=None)
+                | Q(price_ct=None, markup_ct__isnull=False),
+                violation_error_message=_("Give either a fixed price, or a markup with its lowest price."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.tariff}, {self.period}"
+
+    def clean(self) -> None:
+        if not self.tariff_id:
+            return
+        self.refuse_overlap(Sheet.objects.filter(tariff=self.tariff_id))
+        if self.reserve and self.tariff.side != Tariff.Side.CONSUMER:
+            raise ValidationError({"reserve": _("Only consumers' sheets have a reserve.")})
+
+
+class Extra(models.Model):
+    """A charge per kWh outside VAT, such as a community fund."""
+
+    sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="extras", verbose_name=_("tariff sheet"))
+    name = models.CharField(_("name"), max_length=100)
+    price_ct = _decimal(_("ct/kWh"))
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("extra")
+        verbose_name_plural = _("extras")
+        constraints = [models.UniqueConstraint(name="one_extra_per_name", fields=["sheet", "name"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class MarketPrice(models.Model):
+    """E-Control's market price for a quarter."""
+
+    first_day = models.DateField(_("first day of the quarter"), unique=True)
+    price_ct = _decimal(_("ct/kWh"))
+
+    class Meta:
+        ordering = ["first_day"]
+        verbose_name = _("market price")
+        verbose_name_plural = _("market prices")
+
+    def __str__(self) -> str:
+        return f"{self.first_day.year}-Q{(self.first_day.month + 2) // 3}"
+
+    @property
+    def period(self) -> Period:
+        return Period.quarter_of(self.first_day)
+
+    def clean(self) -> None:
+        if self.first_day and self.first_day != self.period.start:
+            raise ValidationError({"first_day": _("This is not the first day of a quarter.")})
+
+
+class Rate(models.Model):
+    """A figure set by law or by the board. It holds from its first day until the next of its kind."""
+
+    class Kind(models.TextChoices):
+        VAT_PERCENT = "vat_percent", _("VAT in %")
+        FARMER_PERCENT = "farmer_percent", _("flat rate of farmers in %")
+        RESERVE_PERCENT = "reserve_percent", _("reserve or pool in % of the price")
+        MISMATCH_KWH = (
+            "mismatch_kwh",
+            _("difference to the grid operator tolerated per point and day, in kWh"),
+        )
+        PROVISIONAL_DAYS = "provisional_days", _("days after which a BEG's provisional values count as zero")
+
+    kind = models.CharField(_("kind"), max_length=30, choices=Kind.choices)
+    first_day = models.DateField(_("first day"))
+    value = _decimal(_("value"))
+
+    class Meta:
+        ordering = ["kind", "first_day"]
+        verbose_name = _("rate")
+        verbose_name_plural = _("rates")
+        constraints = [models.UniqueConstraint(name="one_rate_a_day", fields=["kind", "first_day"])]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}, {self.first_day}"

@@ -1,0 +1,20 @@
+"""The real settings, kept away from real data. TEST_DATABASE_URL runs the tests on PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["TEILSTROM_HOME"] = tempfile.mkdtemp(prefix="teilstrom-test-")
+atexit.register(shutil.rmtree, os.environ["TEILSTROM_HOME"], ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
+os.environ["LANGUAGE"] = "en"
+for name in ("REDIS_URL", "EMAIL_URL"):
+    os.environ.pop(name, None)
+
+from config.settings import *  # noqa: E402, F403
+from config.settings import DATABASES  # noqa: E402
+
+if os.environ["DATABASE_URL"]:
+    DATABASES["default"]["TEST"] = {"NAME": f"teilstrom_test_{os.getpid()}"}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
