@@ -1,7 +1,8 @@
 """Tables whose rows the database itself refuses to change or delete.
 
 The triggers are installed after each `migrate` instead of living in a migration: SQLite alters a table by
-rebuilding it, which would silently drop them. A data migration that must rewrite such rows calls `lift` first.
+rebuilding it, which would silently drop them. A data migration that must rewrite such rows calls
+`lift` first.
 """
 
 from collections.abc import Iterator
@@ -12,7 +13,9 @@ from django.db import connection, models, transaction
 
 _POSTGRES_FUNCTION = """
 CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
-BEGIN RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_TABLE_NAME || ' is append-only'; END $$
+BEGIN
+    RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_TABLE_NAME || ' is append-only';
+END $$
 """
 
 
@@ -35,11 +38,12 @@ def _triggers() -> Iterator[tuple[str, str, str]]:
             }
         else:
             abort = f"BEGIN SELECT RAISE(ABORT, '{table} is append-only'); END"
+            taken = f"EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)"
             bodies = {
                 "update": f"BEFORE UPDATE ON {table} {abort}",
                 "delete": f"BEFORE DELETE ON {table} {abort}",
                 # INSERT OR REPLACE deletes without firing the trigger above.
-                "replace": f"BEFORE INSERT ON {table} WHEN EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id) {abort}",
+                "replace": f"BEFORE INSERT ON {table} WHEN {taken} {abort}",
             }
         for suffix, body in bodies.items():
             yield f"{table}_keep_{suffix}", table, f"CREATE TRIGGER {table}_keep_{suffix} {body}"

@@ -1,4 +1,4 @@
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.db.models.signals import post_migrate
 
 
@@ -9,4 +9,4 @@ class CoreConfig(AppConfig):
         from core import appendonly
 
         # Django sends the signal once per app with models, each time after all migrations have run.
-        post_migrate.connect(appendonly.install, sender=self.apps.get_app_config("contenttypes"))
+        post_migrate.connect(appendonly.install, sender=apps.get_app_config("contenttypes"))

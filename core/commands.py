@@ -60,7 +60,8 @@ class Command(BaseCommand):
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         self.suppressed_base_arguments = {
-            "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color", "--force-color"
+            "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color",
+            "--force-color",
         }  # fmt: skip
         parser = super().create_parser(prog_name, subcommand, **kwargs)
         if self.prints_rows:

@@ -38,3 +38,20 @@ def clean_uid(text: str) -> str:
     if not vat.is_valid(number):
         raise ValidationError(_("“%(text)s” is not a valid UID.") % {"text": text[:60]})
     return number
+
+
+def _require_stored_form(text: str, cleaned: str) -> None:
+    if text != cleaned:
+        raise ValidationError(_("Write it without spaces and in capitals: %(text)s") % {"text": cleaned})
+
+
+def validate_metering_point(text: str) -> None:
+    _require_stored_form(text, clean_metering_point(text))
+
+
+def validate_iban(text: str) -> None:
+    _require_stored_form(text, clean_iban(text))
+
+
+def validate_uid(text: str) -> None:
+    _require_stored_form(text, clean_uid(text))

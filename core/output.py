@@ -61,7 +61,8 @@ def _xlsx(columns: Sequence[str], rows: list[list[object]]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "dd.mm.yyyy"}) as book:
         sheet = book.add_worksheet()
-        for row_index, row in enumerate([list(columns), *rows]):
+        lines: list[Sequence[object]] = [columns, *rows]
+        for row_index, row in enumerate(lines):
             for column_index, value in enumerate(row):
                 if isinstance(value, int | Decimal | date):
                     sheet.write(row_index, column_index, value)

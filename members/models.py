@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from core.errors import Refused
-from core.identifiers import clean_iban, clean_uid
+from core.identifiers import validate_iban, validate_uid
 
 
 class UserManager(BaseUserManager["User"]):
@@ -55,9 +55,9 @@ class Party(models.Model):
     town = models.CharField(_("town"), max_length=100)
     email = models.EmailField(_("e-mail address"), blank=True)
     phone = models.CharField(_("phone"), max_length=40, blank=True)
-    uid = models.CharField(_("UID"), max_length=16, blank=True, validators=[clean_uid])
+    uid = models.CharField(_("UID"), max_length=16, blank=True, validators=[validate_uid])
     register_number = models.CharField(_("register number"), max_length=30, blank=True)
-    iban = models.CharField(_("IBAN"), max_length=34, blank=True, validators=[clean_iban])
+    iban = models.CharField(_("IBAN"), max_length=34, blank=True, validators=[validate_iban])
     # Banks compare the payee's name with the IBAN, and it can differ from the party's name.
     account_holder = models.CharField(_("account holder"), max_length=70, blank=True)
 

@@ -36,7 +36,10 @@ class Migration(migrations.Migration):
                 (
                     "uid",
                     models.CharField(
-                        blank=True, max_length=16, validators=[core.identifiers.clean_uid], verbose_name="UID"
+                        blank=True,
+                        max_length=16,
+                        validators=[core.identifiers.validate_uid],
+                        verbose_name="UID",
                     ),
                 ),
                 (
@@ -48,7 +51,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         blank=True,
                         max_length=34,
-                        validators=[core.identifiers.clean_iban],
+                        validators=[core.identifiers.validate_iban],
                         verbose_name="IBAN",
                     ),
                 ),
@@ -137,7 +140,10 @@ class Migration(migrations.Migration):
                 (
                     "uid",
                     models.CharField(
-                        blank=True, max_length=16, validators=[core.identifiers.clean_uid], verbose_name="UID"
+                        blank=True,
+                        max_length=16,
+                        validators=[core.identifiers.validate_uid],
+                        verbose_name="UID",
                     ),
                 ),
                 (
@@ -149,7 +155,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         blank=True,
                         max_length=34,
-                        validators=[core.identifiers.clean_iban],
+                        validators=[core.identifiers.validate_iban],
                         verbose_name="IBAN",
                     ),
                 ),
@@ -255,7 +261,10 @@ class Migration(migrations.Migration):
                 (
                     "uid",
                     models.CharField(
-                        blank=True, max_length=16, validators=[core.identifiers.clean_uid], verbose_name="UID"
+                        blank=True,
+                        max_length=16,
+                        validators=[core.identifiers.validate_uid],
+                        verbose_name="UID",
                     ),
                 ),
                 (
@@ -267,7 +276,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         blank=True,
                         max_length=34,
-                        validators=[core.identifiers.clean_iban],
+                        validators=[core.identifiers.validate_iban],
                         verbose_name="IBAN",
                     ),
                 ),
@@ -305,7 +314,10 @@ class Migration(migrations.Migration):
                 (
                     "uid",
                     models.CharField(
-                        blank=True, max_length=16, validators=[core.identifiers.clean_uid], verbose_name="UID"
+                        blank=True,
+                        max_length=16,
+                        validators=[core.identifiers.validate_uid],
+                        verbose_name="UID",
                     ),
                 ),
                 (
@@ -317,7 +329,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         blank=True,
                         max_length=34,
-                        validators=[core.identifiers.clean_iban],
+                        validators=[core.identifiers.validate_iban],
                         verbose_name="IBAN",
                     ),
                 ),

@@ -32,7 +32,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         max_length=33,
                         unique=True,
-                        validators=[core.identifiers.clean_metering_point],
+                        validators=[core.identifiers.validate_metering_point],
                         verbose_name="metering point",
                     ),
                 ),

@@ -5,7 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from core.identifiers import clean_metering_point
+from core.identifiers import validate_metering_point
 from core.spans import Span
 from members.models import Community, Member
 
@@ -24,7 +24,7 @@ class MeteringPoint(models.Model):
         OTHER = "other", _("other")
 
     number = models.CharField(
-        _("metering point"), max_length=33, unique=True, validators=[clean_metering_point]
+        _("metering point"), max_length=33, unique=True, validators=[validate_metering_point]
     )
     direction = models.CharField(_("direction"), max_length=11, choices=Direction.choices)
     site = models.CharField(_("site address"), max_length=300, blank=True)
