@@ -1,0 +1,148 @@
+"""Allocates and audits a community's days: load, calculate, store."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from allocation.audit import Ruling, Status, Terms, Verdict, audit_day
+from allocation.engine import PERCENT, WHOLE_PPM
+from allocation.models import DayShare, Decision, Finding
+from core.bulk import insert_rows
+from core.days import ONE_DAY
+from members.models import Community
+from meteringpoints.models import Participation
+from meteringpoints.readings import DayMatrix
+from meteringpoints.series import load_days
+
+_KEY_FIELDS = ["community", "day", "point", "member"]
+_SHARE_FIELDS = [
+    *_KEY_FIELDS, "status", "measured_ukwh", "shared_ukwh", "gifted_ukwh", "quarter_hours", "packed_shares"
+]  # fmt: skip
+_FINDING_FIELDS = [*_KEY_FIELDS, "kind", "cause", "fingerprint", "quarter_hours", "operator_ukwh", "own_ukwh"]
+
+
+@dataclass(frozen=True)
+class DayRules:
+    mismatch_ukwh: int
+    provisional_days: int
+
+
+class Share(NamedTuple):
+    """An energy can be negative where staff have accepted such a value."""
+
+    participation: Participation
+    status: Status
+    measured_ukwh: int
+    shared_ukwh: int
+    gifted_ukwh: int
+
+
+@dataclass(frozen=True)
+class AllocatedDay:
+    """A share for each participation of the day, and the date on which time alone changes them."""
+
+    shares: list[Share]
+    recheck_on: date | None
+
+
+def allocate_days(
+    community: Community,
+    days: Sequence[date],
+    participations: Sequence[Participation],
+    *,
+    today: date,
+    rules_on: Callable[[date], DayRules],
+) -> dict[date, AllocatedDay]:
+    """Replace the shares and findings of these days. Call it in the transaction that holds their locks."""
+    # The order decides who gets a last unit, so it must not come from database ids.
+    spans = [(each, each.period) for each in sorted(participations, key=lambda each: each.point.number)]
+    taking_part = {day: [each for each, period in spans if day in period] for day in days}
+    delivered = load_days(
+        community, {day: [each.point_id for each in active] for day, active in taking_part.items() if active}
+    )
+    decisions = _decisions(community, days)
+
+    allocated = {day: AllocatedDay([], None) for day in days}
+    share_rows: list[tuple[Any, ...]] = []
+    finding_rows: list[tuple[Any, ...]] = []
+    for day, matrix in delivered.items():
+        active, rules = taking_part[day], rules_on(day)
+        lapses_on = day + timedelta(days=rules.provisional_days + 1)
+        is_beg = community.kind == Community.Kind.BEG
+        terms = _terms(
+            community, active, rules, day_is_over=day < today, lapsed=is_beg and today >= lapses_on
+        )
+        verdict = audit_day(matrix, terms, _rulings(decisions[day], active))
+
+        recheck_on = None
+        if not terms.day_is_over:
+            recheck_on = day + ONE_DAY
+        elif is_beg and verdict.has_provisional and not terms.provisional_is_zero:
+            recheck_on = lapses_on
+        shares = _shares(active, verdict)
+        allocated[day] = AllocatedDay(shares, recheck_on)
+
+        keys = [(community.pk, day, each.point_id, each.member_id) for each in active]
+        share_rows += _share_rows(keys, shares, matrix, verdict, packed=terms.bills_own)
+        finding_rows += (
+            (*keys[row], kind.value, cause.value, *figures) for row, kind, cause, *figures in verdict.faults
+        )
+
+    DayShare.objects.filter(community=community, day__in=days).delete()
+    Finding.objects.filter(community=community, day__in=days).delete()
+    insert_rows(DayShare, _SHARE_FIELDS, share_rows)
+    insert_rows(Finding, _FINDING_FIELDS, finding_rows)
+    return allocated
+
+
+def _decisions(community: Community, days: Sequence[date]) -> dict[date, list[Decision]]:
+    by_day = defaultdict(list)
+    for decision in Decision.objects.filter(community=community, day__in=days).order_by("pk"):
+        by_day[decision.day].append(decision)
+    return by_day
+
+
+def _rulings(decisions: list[Decision], active: list[Participation]) -> list[Ruling]:
+    rows = {each.point_id: row for row, each in enumerate(active)} if decisions else {}
+    return [
+        Ruling(rows[each.point_id], each.kind, each.action, each.fingerprint)
+        for each in decisions
+        if each.point_id in rows
+    ]
+
+
+def _terms(
+    community: Community, active: list[Participation], rules: DayRules, *, day_is_over: bool, lapsed: bool
+) -> Terms:
+    fixed_ppm = None
+    if community.distribution == Community.Distribution.STATIC:
+        percents = (each.static_share_percent or 0 for each in active)
+        fixed_ppm = np.array([int(percent * (WHOLE_PPM // PERCENT)) for percent in percents], np.int64)
+    return Terms(
+        feeds_in=np.array([each.point.feeds_in for each in active]),
+        factors=np.array([each.factor for each in active], np.int64),
+        fixed_ppm=fixed_ppm,
+        bills_own=community.allocation == Community.Allocation.OWN,
+        mismatch_ukwh=rules.mismatch_ukwh,
+        day_is_over=day_is_over,
+        provisional_is_zero=lapsed,
+    )
+
+
+def _shares(active: list[Participation], verdict: Verdict) -> list[Share]:
+    measured, shared = verdict.measured_ukwh.sum(axis=1).tolist(), verdict.shared_ukwh.sum(axis=1).tolist()
+    return list(map(Share, active, verdict.statuses, measured, shared, [0] * len(active)))
+
+
+def _share_rows(
+    keys: Sequence[tuple[Any, ...]], shares: list[Share], matrix: DayMatrix, verdict: Verdict, *, packed: bool
+) -> Iterator[tuple[Any, ...]]:
+    quarter_hours = np.count_nonzero(matrix.measured_quality, axis=1).tolist()
+    for row in np.flatnonzero(verdict.has_data).tolist():
+        _participation, status, *energies = shares[row]
+        series = None
+        yield (*keys[row], status.value, *energies, quarter_hours[row], series)

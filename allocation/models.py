@@ -1,0 +1,75 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from allocation import audit
+from core.appendonly import AppendOnly
+from members.models import Community, Member
+from meteringpoints.models import MeteringPoint
+
+
+class PointDay(models.Model):
+    community = models.ForeignKey(Community, models.PROTECT, related_name="+", db_index=False)
+    day = models.DateField()
+    point = models.ForeignKey(MeteringPoint, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        abstract = True
+
+
+class DayShare(PointDay):
+    """What a point measured and bought or sold on a day. Each allocation of the day replaces its rows."""
+
+    Status = audit.Status
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
+    status = models.CharField(max_length=8)
+    quarter_hours = models.PositiveSmallIntegerField()  # with a measured value
+    measured_ukwh = models.BigIntegerField()  # before the factor
+    shared_ukwh = models.BigIntegerField()  # billed or previewed, gifts included
+    gifted_ukwh = models.BigIntegerField(default=0)
+    # Only where we allocate ourselves; the operator's quarter hours are stored with the delivered series.
+    packed_shares = models.BinaryField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_day_share", fields=["community", "day", "point"])]
+        indexes = [models.Index(name="day_shares_of_point", fields=["point", "day"])]
+
+
+class Finding(PointDay):
+    """An open finding of the audit. Missing data is never stored; see `findings.open_findings`."""
+
+    Kind = audit.Kind
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
+    kind = models.CharField(max_length=11)
+    cause = models.CharField(max_length=14)
+    fingerprint = models.CharField(max_length=16)
+    quarter_hours = models.PositiveSmallIntegerField()
+    operator_ukwh = models.BigIntegerField(null=True)
+    own_ukwh = models.BigIntegerField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_finding", fields=["community", "day", "point", "kind"])
+        ]
+
+
+class Decision(PointDay, AppendOnly):
+    """Staff's way out of a finding, with the figures that they saw."""
+
+    Action = audit.Action
+
+    kind = models.CharField(max_length=11)
+    action = models.CharField(max_length=6)
+    fingerprint = models.CharField(max_length=16, blank=True)
+    operator_ukwh = models.BigIntegerField(null=True)
+    own_ukwh = models.BigIntegerField(null=True)
+    reason = models.TextField()
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="decision_has_a_reason", condition=~Q(reason=""))]
+        indexes = [models.Index(name="decisions_of_day", fields=["community", "day"])]
