@@ -1,4 +1,13 @@
 from meteringpoints.models.days import CommunityDay
 from meteringpoints.models.points import MeteringPoint, Participation, TaxStatus
+from meteringpoints.models.series import DaySeries, Delivery, ReplacedDay
 
-__all__ = ["CommunityDay", "MeteringPoint", "Participation", "TaxStatus"]
+__all__ = [
+    "CommunityDay",
+    "DaySeries",
+    "Delivery",
+    "MeteringPoint",
+    "Participation",
+    "ReplacedDay",
+    "TaxStatus",
+]
