@@ -1,0 +1,114 @@
+"""Opens Excel and OpenDocument workbooks within the input limits."""
+
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+from zipfile import BadZipFile, ZipFile
+
+from django.utils.translation import gettext as _
+
+from core import limits
+from core.cells import Cell
+from core.errors import BadFile
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_HARMLESS_CELLS = 5_000_000
+_CHUNK_BYTES = 1 << 20
+
+
+def is_packed(content: bytes) -> bool:
+    """Whether this starts as workbooks do. Other zip and Office files start the same way."""
+    return content.startswith((_ZIP, _OLE))
+
+
+def holds_workbook(archive: ZipFile) -> bool:
+    names = set(archive.namelist())
+    return "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= names
+
+
+def read_workbook(name: str, content: bytes, prefer: str) -> Iterator[tuple[str, list[list[Cell]]]]:
+    """The title and rows of each sheet, each read only when it is asked for."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    with _refusing_damage(name, content):
+        if content.startswith(_ZIP):
+            _check_parts(name, content)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    titles = [sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    for title in sorted(titles, key=lambda title: title.strip().casefold() != prefer.casefold()):
+        with _refusing_damage(name, content):
+            sheet = workbook.get_sheet_by_name(title)
+            if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits.MOST_CELLS:
+                raise too_many_cells(name, title)
+            rows = sheet.to_python(skip_empty_area=False)
+            del sheet
+        yield title, rows
+
+
+def too_many_cells(name: str, place: str) -> BadFile:
+    cause = _("The sheet spans too many cells. Delete stray cells far from the table, or split the file.")
+    return BadFile(name, place, cause)
+
+
+@contextmanager
+def _refusing_damage(name: str, content: bytes) -> Iterator[None]:
+    from python_calamine import CalamineError, PasswordError
+
+    damage = (CalamineError, BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
+    try:
+        yield
+    except BaseException as fault:
+        # A panic in Rust arrives as a BaseException whose class cannot be imported.
+        if not isinstance(fault, damage) and type(fault).__name__ != "PanicException":
+            raise
+        if isinstance(fault, PasswordError) or "EncryptedPackage".encode("utf-16-le") in content:
+            cause = _("The workbook is protected by a password. Save it without one.")
+        else:
+            cause = _("The file is cut off, damaged or not a workbook. Download or save it again.")
+        raise BadFile(name, "", cause) from None
+
+
+def _check_parts(name: str, content: bytes) -> None:
+    with ZipFile(io.BytesIO(content)) as archive:
+        if not holds_workbook(archive):
+            raise BadFile(name, "", _("This is not a table. Use a CSV, .xlsx, .xls or .ods file."))
+        limits.check_archive(name, archive, limits.MOST_WORKBOOK_BYTES)
+        for member in archive.infolist():
+            # A real table takes many bytes a cell, so one with more cells than bytes is nearly all gaps.
+            most_cells = min(limits.MOST_CELLS, max(_HARMLESS_CELLS, member.file_size))
+            with archive.open(member) as part:
+                if cell := _cell_too_far(part, most_cells):
+                    raise too_many_cells(name, cell)
+
+
+def _cell_too_far(part: IO[bytes], most_cells: int) -> str:
+    """The address of the first filled cell that stretches the sheet too far, if there is one.
+
+    calamine allocates the whole rectangle and ends the process if it cannot, and the size that a sheet
+    declares is often stale. To stay fast, this looks only at cells well outside the rectangle seen so far.
+    """
+    column, row, tail = "Z", "9999", b""
+    while chunk := part.read(_CHUNK_BYTES):
+        text, position = tail + chunk, 0
+        while match := _filled_cell_beyond(column, row).search(text, position):
+            letters, digits = match[1].decode(), match[2].decode()
+            column = max(column, letters, key=lambda label: (len(label), label))
+            row = max(row, digits, key=int)
+            width = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(column)))
+            if width * (int(row) if row != "9999" else 1) > most_cells:
+                return letters + digits
+            position = match.end()
+        tail = text[-200:]
+    return ""
+
+
+def _filled_cell_beyond(column: str, row: str) -> re.Pattern[bytes]:
+    """Matches cells whose column or row is longer than the given one, or starts with a later character."""
+    wider = f"[A-Z]{{{len(column) + 1}}}|[^\\0-{column[0]}][A-Z]{{{len(column) - 1}}}"
+    lower = f"[0-9]{{{len(row) + 1}}}|[^\\0-{row[0]}][0-9]{{{len(row) - 1}}}"
+    return re.compile(
+        f' r="(?={wider}|[A-Z]++(?:{lower}))([A-Z]{{1,7}})([0-9]{{1,10}})"[^<>]*+(?<!/)>'.encode()
+    )
