@@ -9,7 +9,8 @@ def compile_catalogue(locale_folder: Path) -> Path:
     """Return the compiled catalogue, rebuilt first if a source is newer."""
     sources = sorted((locale_folder / "de").glob("*.po"))
     target = locale_folder / "de" / "LC_MESSAGES" / "django.mo"
-    if target.exists() and all(source.stat().st_mtime < target.stat().st_mtime for source in sources):
+    inputs = [*sources, locale_folder / "de"]  # The folder's own time shows that a source was removed.
+    if target.exists() and all(path.stat().st_mtime < target.stat().st_mtime for path in inputs):
         return target
 
     from babel.messages import Catalog, mofile, pofile

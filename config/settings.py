@@ -1,22 +1,19 @@
 """Settings, taken from the environment. docs/commands.md lists the variables."""
 
-import os
-import secrets
 from pathlib import Path
 from typing import Any
 
 import django_stubs_ext
 import environ
-import platformdirs
 
+from config import environment
 from config.catalogue import compile_catalogue
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
-TEILSTROM_HOME = Path(env.str("TEILSTROM_HOME", "") or platformdirs.user_data_dir("teilstrom", False))
-TEILSTROM_HOME = TEILSTROM_HOME.expanduser().resolve()
-TEILSTROM_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+TEILSTROM_HOME = environment.prepared_home()
+IS_DEMO = env.bool("TEILSTROM_DEMO", False)
 
 # A wheel carries templates, static files and translations inside this package; a checkout, beside it.
 ASSETS = Path(__file__).resolve().parent / "assets"
@@ -24,17 +21,7 @@ if not ASSETS.is_dir():
     ASSETS = ASSETS.parent.parent
     compile_catalogue(ASSETS / "locale")
 
-
-def _generated_secret(path: Path) -> str:
-    if not path.exists():
-        draft = path.with_suffix(f".{os.getpid()}")
-        draft.touch(mode=0o600)
-        draft.write_text(secrets.token_urlsafe(48))
-        draft.replace(path)
-    return path.read_text().strip()
-
-
-SECRET_KEY = env.str("SECRET_KEY", "") or _generated_secret(TEILSTROM_HOME / "secret-key")
+SECRET_KEY = env.str("SECRET_KEY", "") or environment.generated_secret(TEILSTROM_HOME / "secret-key")
 DEBUG = env.bool("TEILSTROM_DEBUG", False)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
 
@@ -90,7 +77,7 @@ TEMPLATES = [
 
 DATABASES: dict[str, dict[str, Any]]
 if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db_url("DATABASE_URL")}
+    DATABASES = {"default": environment.postgres_database(env.str("DATABASE_URL"))}
 else:
     DATABASES = {
         "default": {
@@ -114,3 +101,14 @@ MEDIA_ROOT = TEILSTROM_HOME / "files"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
+
+UNFOLD = {"SITE_TITLE": "Teilstrom", "SITE_HEADER": "Teilstrom", "SITE_SYMBOL": "bolt", "SITE_URL": None}
+LOGIN_REDIRECT_URL = "/"
+
+# Without DEBUG, Django would report a failed request by mail only.
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "ERROR"}},
+    "loggers": {"django": {"handlers": ["stderr"]}, "django.server": {"handlers": [], "propagate": True}},
+}

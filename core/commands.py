@@ -29,6 +29,12 @@ def month_argument(text: str) -> Period:
     raise ArgumentTypeError(f"{text!r} is not a month like 2026-01")
 
 
+def year_argument(text: str) -> int:
+    if re.fullmatch(r"20\d\d", text):
+        return int(text)
+    raise ArgumentTypeError(f"{text!r} is not a year like 2026")
+
+
 def day_argument(text: str) -> date:
     try:
         day = date.fromisoformat(text)
@@ -39,7 +45,7 @@ def day_argument(text: str) -> date:
     return day
 
 
-def _terminal_language() -> str:
+def terminal_language() -> str:
     names = [os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")]
     chosen = next(filter(None, names), None) or locale.getlocale()[0] or ""
     return "de" if chosen.lower().startswith(("de", "german")) else "en"
@@ -76,7 +82,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         self._format, self._output = options.get("format", "table"), options.get("output")
-        with translation.override(_terminal_language()):
+        with translation.override(terminal_language()):
             try:
                 if self.needs_database:
                     self._require_migrated()
