@@ -1,7 +1,7 @@
 """Allocates and audits a community's days: load, calculate, store."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from allocation.audit import Ruling, Status, Terms, Verdict, audit_day
 from allocation.engine import PERCENT, WHOLE_PPM
 from allocation.models import DayShare, Decision, Finding
+from allocation.packing import pack_shares
 from core.bulk import insert_rows
 from core.days import ONE_DAY
 from members.models import Community
@@ -142,7 +143,12 @@ def _share_rows(
     keys: Sequence[tuple[Any, ...]], shares: list[Share], matrix: DayMatrix, verdict: Verdict, *, packed: bool
 ) -> Iterator[tuple[Any, ...]]:
     quarter_hours = np.count_nonzero(matrix.measured_quality, axis=1).tolist()
-    for row in np.flatnonzero(verdict.has_data).tolist():
+    rows = np.flatnonzero(verdict.has_data).tolist()
+    # While a value is missing there are no shares, and a chart must not show zeros instead.
+    if packed and Status.MISSING not in verdict.statuses:
+        series: Iterable[bytes | None] = pack_shares(verdict.shared_ukwh[rows])
+    else:
+        series = [None] * len(rows)
+    for row, each in zip(rows, series, strict=True):
         _participation, status, *energies = shares[row]
-        series = None
-        yield (*keys[row], status.value, *energies, quarter_hours[row], series)
+        yield (*keys[row], status.value, *energies, quarter_hours[row], each)

@@ -7,6 +7,7 @@ That step rounds running sums: each point gets the difference between two runnin
 both rounded down. So it is less than one unit off, and both sides end at the same total.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,35 +15,40 @@ from numpy.typing import NDArray
 
 Matrix = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Rows = NDArray[np.intp]
 
 PERCENT = 100
 WHOLE_PPM = 1_000_000
 
-_BLOCK_CELLS = 24_000  # Keeps the working arrays in the processor's cache.
+# So many rows at a time stay in the processor's cache. Another number would move last units between points.
+_BLOCK_ROWS = 256
 # Below this divisor a remainder fits into 64 bits, and a float quotient is less than one off.
 _FAST_DIVISOR = 2**61
-_JUST_UNDER_ONE = 1 - 2.0**-50
+_JUST_OVER_ONE = 1 + 2.0**-50
 
 
 def offers_of(measured_ukwh: Matrix, factors: NDArray[np.int64]) -> Matrix:
     """What each point brings to the community. A negative value brings nothing."""
     offers = measured_ukwh * factors[:, None]
-    return np.maximum(offers, 0, out=offers)
+    return np.maximum(offers, 0) if offers.min() < 0 else offers
 
 
 def allocate_dynamically(offers: Matrix, feeds_in: Flags) -> Matrix:
-    """Bought or sold ukwh: the smaller of demand and supply, in proportion to the offers on each side."""
-    supply = offers[feeds_in].sum(axis=0)
-    demand = offers.sum(axis=0) - supply
-    shared = np.minimum(demand, supply)
-    shares = np.empty_like(offers)
-    for side, offered in ((~feeds_in, demand), (feeds_in, supply)):
-        offered = np.maximum(offered, 1)
+    """Bought or sold ukwh: the smaller of demand and supply, in proportion to the offers on each side.
+
+    The result overwrites `offers`, since a second matrix would cost half as much time again.
+    """
+    sides = np.flatnonzero(~feeds_in), np.flatnonzero(feeds_in)
+    lanes = [_lane_sums(offers, rows) for rows in sides]
+    totals = [sums.sum(axis=0) for sums in lanes]
+    shared = np.minimum(*totals)
+    for rows, lane_sums, total in zip(sides, lanes, totals, strict=True):
+        offered = np.maximum(total, 1)
         if offered.max() < _FAST_DIVISOR // PERCENT:
-            _spread_in_blocks(offers, np.flatnonzero(side), shared, offered * PERCENT, out=shares)
+            _spread_in_blocks(offers, rows, lane_sums, shared, offered * PERCENT)
         else:
-            shares[side] = _round_shares(_wide(offers[side]) * _wide(shared), _wide(offered) * PERCENT)
-    return shares
+            offers[rows] = _round_shares(_wide(offers[rows]) * _wide(shared), _wide(offered) * PERCENT)
+    return offers
 
 
 def allocate_statically(offers: Matrix, feeds_in: Flags, fixed_ppm: NDArray[np.int64]) -> Matrix:
@@ -68,30 +74,43 @@ def _round_shares(numerators: NDArray[Any], divisor: NDArray[Any] | int) -> Matr
     return np.diff(running, axis=0, prepend=0)
 
 
-def _spread_in_blocks(
-    offers: Matrix, rows: NDArray[np.intp], shared: Matrix, divisor: Matrix, *, out: Matrix
-) -> None:
-    """`_round_shares(offers[rows] * shared, divisor)` in 64 bits.
+def _blocks(rows: Rows) -> Iterator[Rows]:
+    return (rows[start : start + _BLOCK_ROWS] for start in range(0, len(rows), _BLOCK_ROWS))
 
-    A float gives each quotient or one less, and the remainder tells which. The products may wrap around,
-    but their difference is small and therefore right.
+
+def _lane_sums(offers: Matrix, rows: Rows) -> Matrix:
+    """Lane n is made of the n-th row of every block."""
+    sums = np.zeros((min(len(rows), _BLOCK_ROWS), offers.shape[1]), np.int64)
+    for block in _blocks(rows):
+        sums[: len(block)] += offers.take(block, axis=0)
+    return sums
+
+
+def _spread_in_blocks(offers: Matrix, rows: Rows, lane_sums: Matrix, shared: Matrix, divisor: Matrix) -> None:
+    """Replaces `offers[rows]` by the rounded `offers[rows] * shared / divisor`, in 64 bits.
+
+    The running sum goes through one lane after the other. As each lane's start is known, all lanes advance
+    together by one addition per block, which is several times faster than `cumsum`.
     """
-    ratio = shared / divisor * _JUST_UNDER_ONE
-    offered_before, given_before = np.zeros_like(shared), np.zeros_like(shared)
-    step = max(_BLOCK_CELLS // len(shared), 1)
-    for start in range(0, len(rows), step):
-        block = rows[start : start + step]
-        running = offers[block]
-        running[0] += offered_before
-        np.cumsum(running, axis=0, out=running)
-        offered_before = running[-1].copy()
+    shared, divisor = np.tile(shared, (len(lane_sums), 1)), np.tile(divisor, (len(lane_sums), 1))
+    ratio = shared / divisor * _JUST_OVER_ONE
 
-        given = (running * ratio).astype(np.int64)
-        running *= shared
-        running -= given * divisor
-        given += running >= divisor
+    def quotient(running: Matrix) -> Matrix:
+        # The float gives the quotient or one more, and the remainder's sign tells which. The products may
+        # wrap around, but their difference is small and therefore right.
+        estimate = running.astype(np.float64)
+        estimate *= ratio
+        whole = estimate.astype(np.int64)
+        remainder = running * shared
+        remainder -= whole * divisor
+        remainder >>= 63
+        whole += remainder
+        return whole
 
-        np.subtract(given[0], given_before, out=running[0])
-        np.subtract(given[1:], given[:-1], out=running[1:])
-        out[block] = running
-        given_before = given[-1]
+    running = lane_sums.cumsum(axis=0) - lane_sums
+    given_before = quotient(running)
+    for block in _blocks(rows):
+        running[: len(block)] += offers.take(block, axis=0)
+        given = quotient(running)
+        offers[block] = np.subtract(given, given_before, out=given_before)[: len(block)]
+        given_before = given

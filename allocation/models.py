@@ -4,9 +4,11 @@ from django.db.models import Q
 from django.utils import timezone
 
 from allocation import audit
+from allocation.packing import unpack_shares
 from core.appendonly import AppendOnly
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint
+from meteringpoints.readings import Energies
 
 
 class PointDay(models.Model):
@@ -35,6 +37,10 @@ class DayShare(PointDay):
     class Meta:
         constraints = [models.UniqueConstraint(name="one_day_share", fields=["community", "day", "point"])]
         indexes = [models.Index(name="day_shares_of_point", fields=["point", "day"])]
+
+    def own_shares_ukwh(self) -> Energies | None:
+        """Our figure for each quarter hour, if the day was allocated by us."""
+        return unpack_shares(bytes(self.packed_shares), self.day) if self.packed_shares else None
 
 
 class Finding(PointDay):
