@@ -80,6 +80,11 @@ class Period:
         """The days in both; an empty period is false."""
         return Period(max(self.start, other.start), min(self.end, other.end))
 
+    def __xor__(self, other: "Period") -> list["Period"]:
+        """The days in just one of the two."""
+        first, second, third, fourth = sorted([self.start, self.end, other.start, other.end])
+        return [period for period in (Period(first, second), Period(third, fourth)) if period]
+
     def __str__(self) -> str:
         if self.end == date.max:
             return f"{self.start} – …"

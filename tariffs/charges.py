@@ -1,8 +1,12 @@
 """What a day's energy costs: the charges that a sheet, a tax status and the rates come to."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+
+from core.days import Period
+from core.units import MILLION, divide
 
 
 class Kind(StrEnum):
@@ -25,6 +29,18 @@ class Kind(StrEnum):
         """Whether the member supplies this, so that it stands in the credit note."""
         return self in (Kind.FEED_IN, Kind.GIFT_GIVEN)
 
+    def quantity(self, day: date, shared_ukwh: int, gifted_ukwh: int) -> int:
+        """What a day is charged for, in millionths of a kWh or, for a base fee, of a month."""
+        if self in _ON_GIFTS:
+            return gifted_ukwh
+        if self is Kind.BASE_FEE:
+            length = len(Period.month_of(day))
+            return divide(MILLION * day.day, length) - divide(MILLION * (day.day - 1), length)
+        return shared_ukwh - gifted_ukwh
+
+
+_ON_GIFTS = frozenset({Kind.GIFT_RECEIVED, Kind.GIFT_SERVICE_FEE, Kind.GIFT_GIVEN})
+
 
 class Tax(StrEnum):
     """Why a charge carries the VAT that it does; it decides the note on the document."""
@@ -44,3 +60,17 @@ class Charge:
     tax: Tax
     vat_percent: Decimal = Decimal(0)
     name: str = ""  # of an extra
+
+
+@dataclass(frozen=True)
+class Terms:
+    """All charges of one point on one day. The first is the energy's own."""
+
+    charges: tuple[Charge, ...]
+    reverse_charge_percent: Decimal = Decimal(0)  # what the community owes the tax office on the feed-in
+    monthly: bool = False
+    awaits_oemag_price: bool = False
+
+    @property
+    def price_ct(self) -> Decimal:
+        return self.charges[0].unit_price_ct

@@ -1,10 +1,14 @@
+from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.core.serializers.json import DjangoJSONEncoder
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrPromise
 
+from core.appendonly import AppendOnly
 from core.days import Period
 from core.spans import Span
 
@@ -54,6 +58,12 @@ class Sheet(Span):
     )
     floor_ct = _decimal(_("lowest price in ct/kWh"), optional=True)
     service_fee_ct = _decimal(_("service fee in ct/kWh"))
+    base_fee_eur = _decimal(_("base fee in EUR per point and month"), optional=True)
+    oemag_above_kw = _decimal(_("OeMAG deduction for PV above kW"), optional=True)
+    oemag_share_percent = _decimal(_("share of the OeMAG deduction in %"), optional=True, most=100)
+    oemag_share_without_consumer_percent = _decimal(
+        _("share in % for members without a consumer point"), optional=True, most=100
+    )
     reserve = models.CharField(_("reserve while exempt"), max_length=7, choices=Reserve.choices, blank=True)
     payment = models.CharField(_("payment"), max_length=7, choices=Payment.choices, default=Payment.DAILY)
 
@@ -70,6 +80,12 @@ class Sheet(Span):
                 | Q(price_ct=None, markup_ct__isnull=False),
                 violation_error_message=_("Give either a fixed price, or a markup with its lowest price."),
             ),
+            models.CheckConstraint(
+                name="whole_oemag_rule",
+                condition=Q(oemag_above_kw__isnull=False, oemag_share_percent__isnull=False)
+                | Q(oemag_above_kw=None, oemag_share_percent=None, oemag_share_without_consumer_percent=None),
+                violation_error_message=_("The OeMAG deduction needs both its threshold and its share."),
+            ),
         ]
 
     def __str__(self) -> str:
@@ -81,6 +97,28 @@ class Sheet(Span):
         self.refuse_overlap(Sheet.objects.filter(tariff=self.tariff_id))
         if self.reserve and self.tariff.side != Tariff.Side.CONSUMER:
             raise ValidationError({"reserve": _("Only consumers' sheets have a reserve.")})
+        if self.oemag_above_kw is not None and self.tariff.side != Tariff.Side.PRODUCER:
+            raise ValidationError({"oemag_above_kw": _("Only producers' sheets have an OeMAG deduction.")})
+
+
+class SheetRevision(AppendOnly):
+    """Why a sheet was changed after days had been invoiced by it."""
+
+    sheet = models.ForeignKey(Sheet, models.PROTECT, related_name="revisions", verbose_name=_("tariff sheet"))
+    reason = models.TextField(_("reason"))
+    before = models.JSONField(_("before"), encoder=DjangoJSONEncoder)
+    after = models.JSONField(_("after"), encoder=DjangoJSONEncoder)
+    revised_at = models.DateTimeField(_("revised at"), default=timezone.now)
+    revised_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, verbose_name=_("revised by")
+    )
+
+    class Meta:
+        verbose_name = _("revision")
+        verbose_name_plural = _("revisions")
+
+    def __str__(self) -> str:
+        return self.reason
 
 
 class Extra(models.Model):
@@ -121,6 +159,56 @@ class MarketPrice(models.Model):
     def clean(self) -> None:
         if self.first_day and self.first_day != self.period.start:
             raise ValidationError({"first_day": _("This is not the first day of a quarter.")})
+
+
+class OemagPrice(models.Model):
+    """OeMAG's price for a month, as published after it."""
+
+    first_day = models.DateField(_("first day of the month"), unique=True)
+    price_ct = _decimal(_("ct/kWh"))
+
+    class Meta:
+        ordering = ["first_day"]
+        verbose_name = _("OeMAG price")
+        verbose_name_plural = _("OeMAG prices")
+
+    def __str__(self) -> str:
+        return f"{self.first_day:%Y-%m}"
+
+    @property
+    def period(self) -> Period:
+        return Period.month_of(self.first_day)
+
+    def clean(self) -> None:
+        if self.first_day and self.first_day.day != 1:
+            raise ValidationError({"first_day": _("This is not the first day of a month.")})
+
+
+class ZeroSheet(Span):
+    """The terms on which producers give power away."""
+
+    class Window(models.TextChoices):
+        QUARTER_HOUR = "quarter-hour", _("quarter hour")
+        DAY = "day", _("day")
+
+    window = models.CharField(_("netted per"), max_length=12, choices=Window.choices)
+    service_fee_ct = _decimal(_("service fee in ct/kWh"))
+    max_recipients = models.PositiveSmallIntegerField(_("most recipients"), validators=[MinValueValidator(1)])
+
+    class Meta(Span.Meta):
+        ordering = ["first_day"]
+        verbose_name = _("Zero sheet")
+        verbose_name_plural = _("Zero sheets")
+        constraints = [
+            *Span.Meta.constraints,
+            models.UniqueConstraint(name="one_zero_sheet_start", fields=["first_day"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"Zero, {self.period}"
+
+    def clean(self) -> None:
+        self.refuse_overlap(ZeroSheet.objects.all())
 
 
 class Rate(models.Model):

@@ -1,0 +1,94 @@
+from functools import cached_property
+
+import msgspec
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from core.appendonly import AppendOnly
+from members.models import Community, Member
+from meteringpoints.models import MeteringPoint
+from tariffs.charges import Terms
+
+
+class StoredTerms(AppendOnly):
+    """Terms that days were priced by. Days that share them share the row."""
+
+    sha256 = models.CharField(max_length=64, unique=True)
+    snapshot = models.TextField()
+
+    @cached_property
+    def terms(self) -> Terms:
+        return msgspec.json.decode(self.snapshot, type=Terms)
+
+
+class DayCharge(models.Model):
+    """What a participation came to on one day, or why it must wait. Settlement rewrites these rows."""
+
+    class State(models.TextChoices):
+        POSTED = "posted", _("posted")
+        MONTHLY = "monthly", _("posted when the month is closed")
+        MISSING = "missing", _("values are missing")
+        PREVIEW = "preview", _("values are provisional or implausible")
+        WAITING = "waiting", _("waits for other points' values")
+        NO_SHEET = "no_sheet", _("the tariff has no sheet for this day")
+        NO_MARKET_PRICE = "no_market_price", _("the quarter's market price is not entered")
+        NO_ZERO_SHEET = "no_zero_sheet", _("the gift has no Zero sheet for this day")
+        NO_VAT_STATUS = "no_vat_status", _("the community has no VAT status for this day")
+
+    BILLABLE = (State.POSTED, State.MONTHLY)
+
+    community = models.ForeignKey(Community, models.PROTECT, db_index=False)
+    day = models.DateField()
+    point = models.ForeignKey(MeteringPoint, models.PROTECT, db_index=False)
+    member = models.ForeignKey(Member, models.PROTECT, db_index=False)
+    state = models.CharField(max_length=15, choices=State.choices)
+    terms = models.ForeignKey(StoredTerms, models.PROTECT, null=True, db_index=False)
+    measured_ukwh = models.BigIntegerField()
+    shared_ukwh = models.BigIntegerField()
+    gifted_ukwh = models.BigIntegerField()
+    amount_ueur = models.BigIntegerField()  # gross; positive is the member's credit
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_charge_a_day", fields=["community", "day", "point"])]
+        indexes = [
+            models.Index(name="charges_of_a_member", fields=["member", "day"]),
+            models.Index(
+                name="waiting_charges",
+                fields=["community", "day"],
+                condition=~Q(state__in=["posted", "monthly"]),
+            ),
+        ]
+
+
+class BillingMonth(models.Model):
+    """Closed while every member is invoiced and no day has been settled again since."""
+
+    community = models.ForeignKey(Community, models.PROTECT, related_name="months", db_index=False)
+    month = models.DateField()
+    is_closed = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_billing_month", fields=["community", "month"])]
+
+
+class Closing(models.Model):
+    """A member's month is invoiced: up to this entry, its postings equal its documents."""
+
+    community = models.ForeignKey(Community, models.PROTECT, db_index=False)
+    month = models.DateField()
+    member = models.ForeignKey(Member, models.PROTECT, related_name="closings")
+    last_entry_id = models.BigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_closing", fields=["community", "month", "member"])]
+
+
+class ClosedYear(models.Model):
+    """The year's tax reserve is released, and stays so through later corrections."""
+
+    community = models.ForeignKey(Community, models.PROTECT, db_index=False)
+    year = models.PositiveSmallIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_closed_year", fields=["community", "year"])]
