@@ -1,22 +1,11 @@
 """Dynamic allocation of 10,000 points × 31 days, against a numpy copy of that matrix."""
 
-import time
-from collections.abc import Callable
-
 import numpy as np
 
 from allocation.engine import allocate_dynamically, offers_of
+from benchmarks.timing import best_seconds
 
 POINTS, DAYS, QUARTER_HOURS = 10_000, 31, 96
-
-
-def _best_seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def measure() -> tuple[float, float]:
@@ -33,4 +22,5 @@ def measure() -> tuple[float, float]:
         for day in measured_ukwh:
             allocate_dynamically(offers_of(day, factors), feeds_in)
 
-    return _best_seconds(allocate), _best_seconds(measured_ukwh.copy)
+    ours, baseline = best_seconds(allocate, measured_ukwh.copy)
+    return ours, baseline
