@@ -35,7 +35,8 @@ def test_the_operators_figures_are_billed_without_waiting_for_others(club):
 
 
 def test_a_static_community_uses_the_fixed_shares(db):
-    club = Club(distribution="static")
+    club = Club()
+    club.community.distribution = "static"
     club.consumer.participations.update(static_share_percent=Decimal("12.3456"))
     club.deliver(club.consumer, 1)
     club.deliver(club.plant, 1)
