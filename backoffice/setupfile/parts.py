@@ -1,0 +1,119 @@
+"""What a set-up file can hold. A new key is a word here, and a new part an item of `PARTS`."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from backoffice.setupfile.entries import Entry
+from backoffice.setupfile.values import month_start, quarter_start
+from billing.revisions import revising
+from members.models import Association, Community, Operator, VatStatus
+from tariffs.models import Extra, MarketPrice, OemagPrice, Rate, Sheet, Tariff, ZeroSheet
+
+
+@dataclass(frozen=True)
+class Part:
+    """How the entries under the key `name` become objects. A model field's type decides how it is read."""
+
+    name: str
+    model: type[Model]
+    keys: Mapping[str, str]  # each key with its model field
+    identity: tuple[str, ...] = ()  # the keys that find the stored object
+    fixed: tuple[str, ...] = ()  # keys that cannot change once stored
+    other_keys: tuple[str, ...] = ()  # allowed, but read elsewhere
+    whole: bool = False  # a key that is left out means its default, not "as stored"
+    lists: tuple["Part", ...] = ()  # each replaces the object's rows of that model
+    owner: str = ""  # in a list, the field that points to the object
+    entries: Callable[[Entry, str], list[Entry]] = field(default=Entry.entries)
+    revising: Callable[..., AbstractContextManager[Any]] | None = None  # wraps a change; takes `reason`
+
+
+def _keys(same_name: str = "", **renamed: str) -> dict[str, str]:
+    return {**{name: name for name in same_name.split()}, **renamed}
+
+
+def _price_list(name: str, model: type[Model], first_day_of: Callable[[str], date]) -> Part:
+    """A table with a line `PERIOD = PRICE` for each object."""
+
+    def entry(table: Entry, period: str) -> Entry:
+        with table.reading(period):
+            values = {"from": first_day_of(period), "price": table.values[period]}
+        return Entry(table.file, f"{table.place} {period.upper()}", values)
+
+    def entries(file: Entry, name: str) -> list[Entry]:
+        return [entry(table, period) for table in file.entries(name) for period in table.values]
+
+    return Part(name, model, _FROM | _keys(price="price_ct"), identity=("from",), entries=entries)
+
+
+def _tariffs(file: Entry, name: str) -> list[Entry]:
+    """An entry for each tariff, gathered from its sheets."""
+    tariffs: dict[str, Entry] = {}
+    for sheet in file.entries(name):
+        code = str(sheet.values.get("tariff", "")).strip()
+        tariff = tariffs.setdefault(code.lower(), Entry(sheet.file, sheet.place, {"tariff": code}))
+        for key in ("side", "name"):
+            value = sheet.values.get(key)
+            if value is not None and str(tariff.values.setdefault(key, value)).lower() != str(value).lower():
+                raise sheet.fault(key, _("%(other)s says otherwise.") % {"other": tariff.place})
+    tariffs.pop("", None)
+    for code, tariff in tariffs.items():
+        if not Tariff.objects.filter(code__iexact=code).exists():
+            tariff.values.setdefault("name", tariff.values["tariff"])
+    return list(tariffs.values())
+
+
+_PARTY = _keys("name street postcode town email phone uid register_number iban account_holder")
+_FROM = {"from": "first_day"}
+_OEMAG = ("above_kw", "share_percent", "share_without_consumer_percent")
+_SPAN = {**_FROM, "to": "last_day"}
+
+# In the order of loading: a part may refer to the ones before it.
+PARTS = (
+    Part("operator", Operator, _PARTY),
+    Part("association", Association, _keys("code") | _PARTY, identity=("code",)),
+    Part(
+        "community",
+        Community,
+        _keys("code kind association grid_operator rid partner_id ec_id", active="is_active")
+        | _keys("allocation distribution levy_notified_on")
+        | _PARTY,
+        identity=("code",),
+        lists=(Part("vat", VatStatus, _FROM | _keys("status"), identity=("from",), owner="community"),),
+    ),
+    Part("rate", Rate, _FROM | _keys("kind value"), identity=("kind", "from")),
+    _price_list("market_price", MarketPrice, quarter_start),
+    _price_list("oemag_price", OemagPrice, month_start),
+    Part(
+        "sheet",
+        Tariff,
+        _keys("side name", tariff="code"),
+        identity=("tariff",),
+        fixed=("side",),
+        entries=_tariffs,
+    ),
+    Part(
+        "sheet",
+        Sheet,
+        _SPAN
+        | _keys("tariff price_ct markup_ct floor_ct service_fee_ct base_fee_eur reserve payment")
+        | {f"oemag.{key}": f"oemag_{key}" for key in _OEMAG},
+        identity=("tariff", "from"),
+        other_keys=("side", "name", "reason"),
+        whole=True,
+        lists=(Part("extras", Extra, _keys("name", ct="price_ct"), identity=("name",), owner="sheet"),),
+        revising=revising,
+    ),
+    Part(
+        "zero_sheet",
+        ZeroSheet,
+        _SPAN | _keys("window service_fee_ct max_recipients"),
+        identity=("from",),
+        whole=True,
+    ),
+)
