@@ -84,8 +84,8 @@ def parse_decimal(cell: Cell, mark: str = "") -> Decimal:
 
 
 _MONTHS = (
-    "januar jänner january", "februar feber february", "märz maerz mrz march", "april", "mai may", "juni june",
-    "juli july", "august", "september", "oktober october", "november", "dezember december",
+    "januar jänner january", "februar feber february", "märz maerz mrz march", "april", "mai may",
+    "juni june", "juli july", "august", "september", "oktober october", "november", "dezember december",
 )  # fmt: skip
 _DATES = [
     re.compile(rf"(?:[a-z]{{2,10}}\.?,? )??{pattern}(?:(?:t|,? |,? um | - )(?P<time>[0-9].*))?", re.ASCII)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from django.utils.translation import gettext as _
@@ -66,7 +67,7 @@ def _read_csv(name: str, content: bytes) -> Sheet:
     if re.match(r"\s*(%PDF-|<\?xml|<!doctype|<html|\{\\rtf)", text, re.IGNORECASE):
         raise BadFile(name, "", _("This is not a table. Use a CSV, .xlsx, .xls or .ods file."))
     declared = re.match(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda each: _fit(text[:200_000], each))
+    separator = declared[1] if declared else max(_SEPARATORS, key=partial(_fit, text[:200_000]))
     if text.count(separator) > limits.MOST_CELLS:
         raise workbooks.too_many_cells(name, "")
     # StringIO would hold four bytes a character.

@@ -90,7 +90,7 @@ def _cell_too_far(part: IO[bytes], most_cells: int) -> str:
     calamine allocates the whole rectangle and ends the process if it cannot, and the size that a sheet
     declares is often stale. To stay fast, this looks only at cells well outside the rectangle seen so far.
     """
-    column, row, tail = "Z", "9999", b""
+    column, row, tail = "Z", "99", b""
     while chunk := part.read(_CHUNK_BYTES):
         text, position = tail + chunk, 0
         while match := _filled_cell_beyond(column, row).search(text, position):
@@ -98,7 +98,7 @@ def _cell_too_far(part: IO[bytes], most_cells: int) -> str:
             column = max(column, letters, key=lambda label: (len(label), label))
             row = max(row, digits, key=int)
             width = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(column)))
-            if width * (int(row) if row != "9999" else 1) > most_cells:
+            if width * int(row) > most_cells:
                 return letters + digits
             position = match.end()
         tail = text[-200:]

@@ -1,10 +1,13 @@
 from decimal import Decimal
+from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.db import models, transaction
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from core.errors import refuse_all
 from core.identifiers import validate_metering_point
 from core.spans import Span
 from members.models import Community, Member
@@ -46,6 +49,10 @@ class MeteringPoint(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+    def clean(self) -> None:
+        if self.pk and self.participations.exclude(point__direction=self.direction).exists():
+            raise ValidationError(_("The direction cannot change once the point takes part in a community."))
 
     @property
     def feeds_in(self) -> bool:
@@ -120,3 +127,26 @@ class Participation(Span):
 
     def __str__(self) -> str:
         return f"{self.point}, {self.community.code}, {self.period}"
+
+    @transaction.atomic
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """Raises `Refused` if the point's participations would break a rule."""
+        from meteringpoints.participations import find_violations
+
+        refuse_all(find_violations([self]))
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        from meteringpoints.participations import find_violations
+
+        needed = (
+            self.point_id,
+            self.member_id,
+            self.community_id,
+            self.tariff_id,
+            self.first_day,
+            self.factor,
+        )
+        # Not tied to fields, since a form may leave any of them out.
+        if all(needed) and (violations := find_violations([self])):
+            raise ValidationError([violation.cause for violation in violations])
