@@ -13,6 +13,7 @@ MOST_FILE_BYTES = 2_000 * MEGABYTE
 MOST_UNPACKED_BYTES = 40_000 * MEGABYTE  # of an archive, whose members are read one at a time
 MOST_WORKBOOK_BYTES = 4_000 * MEGABYTE  # unpacked
 MOST_ZIP_MEMBERS = 1_000_000
+MOST_ZIP_DEPTH = 3  # archives inside archives
 MOST_PACKING_RATIO = 300
 MOST_XML_BYTES = 200 * MEGABYTE  # parsed, it takes about ten times that
 MOST_XML_DEPTH = 40
