@@ -128,7 +128,13 @@ class _Reader:
         self, cells: tuple[Cell, ...], rows: Sequence[int], column: int, present: NDArray[np.bool_]
     ) -> Qualities:
         ratings = {cell: _QUALITIES.get(text_of(cell).upper(), Quality.NONE).value for cell in set(cells)}
-        quality = np.frombuffer(bytes(map(ratings.__getitem__, cells)), np.uint8)
+        # Most columns have one quality throughout.
+        rated = (
+            bytes(ratings.values()) * len(cells)
+            if len(ratings) == 1
+            else bytes(map(ratings.__getitem__, cells))
+        )
+        quality = np.frombuffer(rated, np.uint8)
         if (odd := present & (quality == Quality.NONE)).any():
             position = odd.argmax()
             self.odd_qualities.setdefault(text_of(cells[position])[:20], cell_address(rows[position], column))

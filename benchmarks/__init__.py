@@ -1,0 +1,1 @@
+"""Measures the product against yardsticks on the same machine: `python -m benchmarks`."""
