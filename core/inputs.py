@@ -1,0 +1,117 @@
+"""Finds the files in what a user hands over: single files, folders and zip archives."""
+
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile, ZipInfo
+
+from django.utils.translation import gettext as _
+
+from core import limits
+from core.errors import BadFile
+from core.workbooks import holds_workbook
+
+_DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError)
+_CLUTTER = re.compile(r"\.(?!\.?$).*|~\$.*|__MACOSX|thumbs\.db|desktop\.ini", re.IGNORECASE | re.DOTALL)
+
+
+@dataclass
+class _Allowance:
+    """What an archive and all the archives inside it may still unpack to."""
+
+    unpacked_bytes: int
+    members: int
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that is read only when its turn comes, so that a large folder never sits in memory."""
+
+    name: str
+    read: Callable[[], bytes]
+    depth: int = 0  # how many archives it is in
+    allowance: _Allowance | None = None
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> "InputFile":
+        return cls(name, lambda: content)
+
+
+def files_at(paths: Iterable[Path]) -> list[InputFile]:
+    """The files in the order given; a folder's by name, with its subfolders."""
+    found = (each for path in paths for each in (_walk(path) if path.is_dir() else [path]))
+    return [InputFile(_printable(str(path)), partial(limits.read_file, path)) for path in found]
+
+
+def archive_members(file: InputFile, content: bytes) -> list[InputFile] | None:
+    """The files in a zip, by name. None for anything else, Office files included."""
+    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return None
+    try:
+        archive = ZipFile(io.BytesIO(content))
+    except _DAMAGE:
+        raise _damaged(file.name) from None
+    if holds_workbook(archive) or "[Content_Types].xml" in archive.namelist():
+        return None
+    if file.depth >= limits.MOST_ZIP_DEPTH:
+        cause = _("Archives are nested more than %(limit)d deep. Unpack this one first.")
+        raise BadFile(file.name, "", cause % {"limit": limits.MOST_ZIP_DEPTH})
+    limits.check_archive(file.name, archive)
+    allowance = file.allowance or _Allowance(_most_unpacked(len(content)), limits.MOST_ZIP_MEMBERS)
+    allowance.unpacked_bytes -= sum(member.file_size for member in archive.infolist())
+    allowance.members -= len(archive.infolist())
+    if min(allowance.unpacked_bytes, allowance.members) < 0:
+        raise BadFile(file.name, "", _("With the archives inside it, this unpacks to more than is allowed."))
+    members = []
+    for member in sorted(archive.infolist(), key=lambda member: member.filename):
+        parts = re.split(r"[/\\]", member.filename)
+        if parts[-1] and not any(map(_CLUTTER.fullmatch, parts)):
+            name = f"{file.name}/{_printable(member.filename)}"
+            members.append(
+                InputFile(name, partial(_unpack, name, archive, member), file.depth + 1, allowance)
+            )
+    if not members:
+        raise BadFile(file.name, "", _("The archive holds no files."))
+    return members
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for path in sorted(folder.iterdir()):
+        if _CLUTTER.fullmatch(path.name):
+            continue
+        if path.is_file():
+            yield path
+        elif path.is_dir() and not path.is_symlink():
+            yield from _walk(path)
+
+
+def _printable(name: str) -> str:
+    """File names can hold control characters and bytes that no database takes as text."""
+    return "".join(character if character.isprintable() else "?" for character in name)
+
+
+def _unpack(name: str, archive: ZipFile, member: ZipInfo) -> bytes:
+    limits.check_size(name, member.file_size)
+    if member.flag_bits & 1:
+        raise BadFile(name, "", _("The archive is protected by a password. Unpack it first."))
+    try:
+        with archive.open(member) as packed:
+            return packed.read(member.file_size)
+    except NotImplementedError:
+        raise BadFile(name, "", _("The archive uses an unusual compression. Unpack it first.")) from None
+    except _DAMAGE:
+        raise _damaged(name) from None
+
+
+def _damaged(name: str) -> BadFile:
+    return BadFile(name, "", _("The file is cut off or damaged. Download or save it again."))
+
+
+def _most_unpacked(packed_bytes: int) -> int:
+    """The packing ratio holds for the whole nest, or each level could multiply it."""
+    return min(limits.MOST_UNPACKED_BYTES, (packed_bytes + limits.MEGABYTE) * limits.MOST_PACKING_RATIO)

@@ -1,0 +1,133 @@
+"""Imports energy data from any mix of reports, XML messages, plain tables and zips of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from core.days import Period
+from core.errors import BadFile, Refused
+from core.inputs import InputFile, archive_members
+from core.progress import Progress, no_progress
+from core.tables import read_sheets
+from core.xmlfiles import is_xml, parse_xml
+from members.models import Community
+from meteringpoints.addressing import Addressees
+from meteringpoints.deliveries import Stored, store_readings
+from meteringpoints.readers.consumption_record import is_simulated, read_consumption_record
+from meteringpoints.readers.report import is_report, read_report
+from meteringpoints.readers.table import is_table, read_table
+from meteringpoints.readings import Readings
+
+
+@dataclass
+class Summary:
+    """`imported` and `repeated` count files; `new`, `changed`, `unchanged` and `ignored` count values."""
+
+    imported: int = 0
+    repeated: int = 0
+    refused: list[Refused] = field(default_factory=list)
+    new: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    ignored: int = 0
+    period: Period | None = None
+    unknown_points: set[str] = field(default_factory=set)
+    outside_participation: dict[str, set[date]] = field(default_factory=lambda: defaultdict(set))
+    warnings: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # with their files
+
+    def add(self, name: str, stored: Stored, warnings: Sequence[str]) -> None:
+        if stored.repeated:
+            self.repeated += 1
+            return
+        self.imported += 1
+        self.new += stored.new
+        self.changed += stored.changed
+        self.unchanged += stored.unchanged
+        self.ignored += stored.ignored
+        if stored.period:
+            so_far = self.period or stored.period
+            self.period = Period(min(so_far.start, stored.period.start), max(so_far.end, stored.period.end))
+        self.unknown_points.update(stored.unknown_points)
+        for point, days in stored.outside_participation.items():
+            self.outside_participation[point].update(days)
+        for warning in (*warnings, *stored.warnings):
+            self.warnings[warning].append(name)
+
+
+def import_energy(
+    files: Sequence[InputFile],
+    *,
+    now: datetime,
+    community: Community | None = None,
+    confirmed: bool = False,
+    dry_run: bool = False,
+    progress: Progress = no_progress,
+) -> Summary:
+    """Each file is stored whole or not at all, and a refused one does not stop the others.
+
+    `confirmed` lets a report replace values that came by XML. An upload is `InputFile.of(name, content)`.
+    """
+    summary, addressees = Summary(), Addressees(community)
+    waiting, done = list(reversed(files)), 0
+    with transaction.atomic() if dry_run else nullcontext():
+        while waiting:
+            progress(done, done + len(waiting))
+            file = waiting.pop()
+            try:
+                content = file.read()
+                if members := archive_members(file, content):
+                    waiting += reversed(members)
+                    continue
+                readings, warnings = _read(file.name, content)
+                addressee = addressees.of(file.name, readings)
+                stored = store_readings(
+                    readings,
+                    name=file.name,
+                    content=content,
+                    community=addressee,
+                    now=now,
+                    confirmed=confirmed,
+                )
+                summary.add(file.name, stored, warnings + _warn_of_use(addressee, stored))
+            except Refused as refusal:
+                summary.refused.append(refusal)
+            done += 1
+        if dry_run:
+            transaction.set_rollback(True)
+    progress(done, done)
+    return summary
+
+
+def _read(name: str, content: bytes) -> tuple[Readings, list[str]]:
+    """What the file delivers, and warnings beyond its reader's. The content tells the format."""
+    if is_xml(content):
+        root = parse_xml(name, content)
+        simulated = _("Marked as a test (DocumentMode SIMU), but imported like real data.")
+        return read_consumption_record(name, root), [simulated] if is_simulated(root) else []
+    sheets = read_sheets(name, content, prefer="Energiedaten")
+    for sheet in sheets:
+        if is_report(sheet):
+            return read_report(name, sheet), []
+        if is_table(sheet):
+            left_out = _(
+                "The sheet “%(title)s” was not read. Save each table of readings as a file of its own."
+            )
+            return read_table(name, sheet), [left_out % {"title": s.title} for s in sheets if is_table(s)]
+    cause = _(
+        "This is no report of the EDA portal, no ConsumptionRecord, and no table with the columns "
+        "metering_point, start and kwh."
+    )
+    raise BadFile(name, "", cause)
+
+
+def _warn_of_use(community: Community | None, stored: Stored) -> list[str]:
+    if community or not stored.outside_participation:
+        return []
+    return [
+        _('A plain table serves only communities with allocation = "own", on the days of a participation.')
+    ]
