@@ -153,9 +153,11 @@ class TestMarking:
             store(days, community=club)
         assert marked() == {(club.pk, other_day)}
 
-    def test_a_table_marks_the_communities_that_allocate_on_their_own(self, point):
-        own = ConsumerFactory(point=point).community
-        ConsumerFactory(point=point, last_day=DAY - timedelta(1))
+    def test_a_table_marks_the_communities_that_allocate_on_their_own(self, club):
+        first = ConsumerFactory(community=club, factor=30)
+        point, same = first.point, {"point": first.point, "member": first.member, "factor": 30}
+        own = ConsumerFactory(**same).community
+        ConsumerFactory(**same, last_day=DAY - timedelta(1))
         deliver(point, DAY, "1")
         assert marked() == {(own.pk, DAY)}
 

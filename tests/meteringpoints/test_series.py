@@ -7,7 +7,7 @@ from meteringpoints.models import CommunityDay
 from meteringpoints.readings import Code, Quality
 from meteringpoints.series import days_with_data, load_days, mark_days_with_data
 from tests.energy import day_series, deliver, store
-from tests.factories import CommunityFactory, ConsumerFactory, PlantFactory, PointFactory
+from tests.factories import CommunityFactory, ConsumerFactory, MemberFactory, PlantFactory, PointFactory
 
 pytestmark = pytest.mark.django_db
 DAY = date(2026, 3, 10)
@@ -61,9 +61,10 @@ def test_data_that_came_first_is_found_once_the_point_takes_part():
     for day in (before, table_day, after):
         deliver(point, day, "1")
     deliver(point, report_day, "1", community=operator)
+    same = {"point": point, "member": MemberFactory(), "factor": 30}
     for club in (own, operator):
-        ConsumerFactory(point=point, community=club, first_day=table_day, last_day=report_day)
-    ConsumerFactory(point=point)
+        ConsumerFactory(**same, community=club, first_day=table_day, last_day=report_day)
+    ConsumerFactory(**same)
 
     assert (days_with_data(own, ALWAYS), days_with_data(operator, ALWAYS)) == ({table_day}, {report_day})
     assert days_with_data(own, Period(report_day)) == set()
