@@ -68,6 +68,7 @@ def test_data_that_came_first_is_found_once_the_point_takes_part():
 
     assert (days_with_data(own, ALWAYS), days_with_data(operator, ALWAYS)) == ({table_day}, {report_day})
     assert days_with_data(own, Period(report_day)) == set()
+    CommunityDay.objects.all().delete()  # saving a participation has marked its days already
     mark_days_with_data([own.pk, operator.pk], ALWAYS)
     marked = CommunityDay.objects.filter(changed=True).values_list("community_id", "day")
     assert set(marked) == {(own.pk, table_day), (operator.pk, report_day)}
