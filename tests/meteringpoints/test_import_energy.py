@@ -135,7 +135,9 @@ def test_a_report_is_for_the_community_that_its_points_share(other, run):
 
 
 def test_a_report_of_points_in_two_communities_needs_the_option(consumer, other, run):
-    ConsumerFactory(point=consumer.point, community=other)
+    consumer.factor = 50
+    consumer.save()
+    ConsumerFactory(point=consumer.point, member=consumer.member, community=other, factor=50)
     assert "--community" in run(as_workbook(report())).err
     run(as_workbook(report()), "--community", "other")
     assert addressee() == "other"
