@@ -1,0 +1,39 @@
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account, Posting
+from core import formats
+from core.admin import ReadOnlyAdmin
+from core.units import from_millionths
+
+
+@admin.register(Account)
+class AccountAdmin(ReadOnlyAdmin):
+    list_display = ["__str__", "balance"]
+    list_filter = ["kind", "community"]
+    list_select_related = ["member", "community"]
+    search_fields = ["member__number", "member__name"]
+    ordering = ["community", "member__number", "kind"]
+    fields = ["kind", "member", "community", "balance"]
+
+    @admin.display(description=_("balance"), ordering="balance_ueur")
+    def balance(self, account: Account) -> str:
+        return formats.euros(from_millionths(account.balance_ueur))
+
+
+@admin.register(Posting)
+class PostingAdmin(ReadOnlyAdmin):
+    list_display = fields = ["day", "account", "kind", "point", "amount"]
+    list_filter = ["account__kind", "entry__kind"]
+    list_select_related = ["account__member", "account__community", "entry", "point"]
+    search_fields = ["account__member__number", "account__member__name"]
+    ordering = ["-id"]
+    show_full_result_count = False
+
+    @admin.display(description=_("kind"))
+    def kind(self, posting: Posting) -> str:
+        return posting.entry.get_kind_display()
+
+    @admin.display(description=_("amount"))
+    def amount(self, posting: Posting) -> str:
+        return f"{formats.number(from_millionths(posting.amount_ueur), 6)}{formats.NO_BREAK}€"

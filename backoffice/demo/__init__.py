@@ -1,0 +1,1 @@
+"""Invented communities, billed through the same files and commands as real ones."""

@@ -1,0 +1,54 @@
+import io
+
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from core import formats
+from core.admin import ReadOnlyAdmin
+from core.errors import Refused
+from core.units import from_millionths
+from invoices.files import pdf_of
+from invoices.models import Document
+
+
+@admin.register(Document)
+class DocumentAdmin(ReadOnlyAdmin):
+    list_display = ["number", "kind", "member", "billed_month", "total", "pdf"]
+    list_filter = ["community", "kind"]
+    search_fields = ["number", "member__number", "member__name"]
+    ordering = ["-id"]
+    fields = [*list_display, "community", "issued_on", "previous"]
+
+    @admin.display(description=_("month"), ordering="month")
+    def billed_month(self, document: Document) -> str:
+        return formats.month(document.month)
+
+    @admin.display(description=_("total"), ordering="total_ueur")
+    def total(self, document: Document) -> str:
+        return formats.euros(from_millionths(document.total_ueur))
+
+    @admin.display(description="PDF")
+    def pdf(self, document: Document) -> str:
+        url = reverse("admin:invoices_document_pdf", args=[document.pk])
+        return format_html(
+            '<a class="text-primary-600 dark:text-primary-500" href="{}">{}</a>', url, _("Open PDF")
+        )
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.download)
+        return [path("<int:document_id>/pdf/", view, name="invoices_document_pdf"), *super().get_urls()]
+
+    def download(self, request: HttpRequest, document_id: int) -> HttpResponseBase:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        document = get_object_or_404(self.get_queryset(request), pk=document_id)
+        try:
+            return FileResponse(io.BytesIO(pdf_of(document)), filename=document.file_name)
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+            return redirect("admin:invoices_document_changelist")
