@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
+from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
 from django.utils.translation import gettext as _
@@ -57,7 +58,7 @@ def too_many_cells(name: str, place: str) -> BadFile:
 def _refusing_damage(name: str, content: bytes) -> Iterator[None]:
     from python_calamine import CalamineError, PasswordError
 
-    damage = (CalamineError, BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
+    damage = (CalamineError, BadZipFile, zlib.error, expat.error, EOFError, OSError, ValueError, RuntimeError)
     try:
         yield
     except BaseException as fault:
@@ -80,6 +81,8 @@ def _check_parts(name: str, content: bytes) -> None:
             # A real table takes many bytes a cell, so one with more cells than bytes is nearly all gaps.
             most_cells = min(limits.MOST_CELLS, max(_HARMLESS_CELLS, member.file_size))
             with archive.open(member) as part:
+                if member.filename == "content.xml" and _repeated_too_far(part, most_cells):
+                    raise too_many_cells(name, "")
                 if cell := _cell_too_far(part, most_cells):
                     raise too_many_cells(name, cell)
 
@@ -112,3 +115,32 @@ def _filled_cell_beyond(column: str, row: str) -> re.Pattern[bytes]:
     return re.compile(
         f' r="(?={wider}|[A-Z]++(?:{lower}))([A-Z]{{1,7}})([0-9]{{1,10}})"[^<>]*+(?<!/)>'.encode()
     )
+
+
+def _repeated_too_far(part: IO[bytes], most_cells: int) -> bool:
+    """The same for OpenDocument, where a gap is one row or cell with a count of repeats."""
+    row = column = width = 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column, width
+        if tag == "table:table":
+            row = width = 0
+        elif tag == "table:table-row":
+            row, column = row + int(attributes.get("table:number-rows-repeated", 1)), 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            column += int(attributes.get("table:number-columns-repeated", 1))
+            if "office:value-type" in attributes:
+                width = max(width, column)
+                if row * width > most_cells:
+                    raise OverflowError
+
+    def refuse_entity(*_declaration: object) -> None:
+        raise ValueError
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entity
+    try:
+        parser.ParseFile(part)
+    except OverflowError:
+        return True
+    return False

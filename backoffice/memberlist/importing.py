@@ -15,7 +15,7 @@ from backoffice.memberlist.writing import Tally, assign, write
 from core.cells import text_of
 from core.days import Period
 from core.errors import Refused, refuse_all
-from core.headers import Table
+from core.headers import Table, fold
 from core.spans import Timeline
 from members.models import Community, Member
 from meteringpoints import changes, participations, series
@@ -142,10 +142,9 @@ class _Import:
         wanted = self._merged("member", MEMBER_FIELDS)
         listed = Member.objects.filter(number__in=wanted)
         stored = {each.number: each for each in listed.order_by("pk").select_for_update(no_key=True)}
-        # A spreadsheet turns 0012 into 12, which would hand the point to a new member.
+        # A spreadsheet turns 0012 into 12 and 1001 into 1.001, which would hand the point to a new member.
         alike = {
-            number.lstrip("0").casefold(): number
-            for number in Member.objects.values_list("number", flat=True)
+            fold(number).lstrip("0"): number for number in Member.objects.values_list("number", flat=True)
         }
         partly_read = {text_of(record["member"]) for record, _key, _cause in self.faults}
         new, changed = [], []
@@ -153,7 +152,7 @@ class _Import:
             if number in stored:
                 changed += [stored[number]] if assign(stored[number], values) else []
                 continue
-            if (other := alike.setdefault(number.lstrip("0").casefold(), number)) != number:
+            if (other := alike.setdefault(fold(number).lstrip("0"), number)) != number:
                 cause = _("There is a member %(other)s. Write the number in the same way, or use another.")
                 self._refuse(row, "member", cause % {"other": other})
             for key in ADDRESS:

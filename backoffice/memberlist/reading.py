@@ -64,7 +64,8 @@ def read_rows(table: Table) -> tuple[list[Row], list[tuple[Record, str, str]]]:
     parsers = {key: cache(parser) for key, parser in _parsers(table).items() if key in table.columns}
     rows, faults = [], []
     for record in records:
-        values, causes = {}, {}
+        values: dict[str, Any] = {}
+        causes = {}
         for key, parse in parsers.items():
             if values.get("direction") == MeteringPoint.Direction.CONSUMPTION and key in _PLANT_ONLY:
                 continue
@@ -96,7 +97,7 @@ def _parsers(table: Table) -> dict[str, Callable[[Cell], Any]]:
     return {
         "member": lambda cell: _fitting(Member, "number", _digits_as_text(cell)),
         **{key: partial(_text, Member, key) for key in MEMBER_FIELDS},
-        "postcode": lambda cell: _fitting(Member, "postcode", _digits_as_text(cell)),
+        "postcode": _postcode,
         "email": lambda cell: _fitting(Member, "email", text_of(cell).lower()),
         "iban": lambda cell: identifiers.clean_iban(text_of(cell)),
         "uid": lambda cell: identifiers.clean_uid(text_of(cell)),
@@ -134,6 +135,11 @@ def _digits_as_text(cell: Cell) -> str:
     if isinstance(cell, date) or re.fullmatch(r"\d([.,]\d+)?E\+\d+", text, re.IGNORECASE):
         raise BadCell(_("The spreadsheet has changed this into “%(text)s”. Format the column as text."), cell)
     return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
+
+
+def _postcode(cell: Cell) -> str:
+    # A number format with thousands shows 8010 as 8.010.
+    return _fitting(Member, "postcode", re.sub(r"^(\d)[ .,'](\d{3})$", r"\1\2", _digits_as_text(cell)))
 
 
 def _choice(key: str, cell: Cell) -> str:

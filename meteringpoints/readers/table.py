@@ -53,7 +53,7 @@ def is_table(sheet: Sheet) -> bool:
 def read_table(name: str, sheet: Sheet) -> Readings:
     if not (table := find_table(name, sheet, _HEADINGS)):
         raise BadFile(name, sheet.title, _("No row has the headings metering_point, start and kwh."))
-    time_keys = [key for key in ("date", "start") if key in table.columns] or ["start"]
+    time_keys: list[str] = [key for key in ("date", "start") if key in table.columns] or ["start"]
     table.require(["metering_point", *time_keys, "kwh"])
     reader = _ColumnReader(table)
     day_first = cells.day_comes_first(table.distinct(*time_keys))
