@@ -66,8 +66,12 @@ class Entry(AppendOnly):
         UNBLOCKING = "unblocking", _("release of the tax reserve")
         FEE = "fee", _("membership fee")
         POOL_PAYBACK = "pool_payback", _("pay-back from the pool")
+        POOL_PAYMENT = "pool_payment", _("payment from the pool")
         TOP_UP = "top_up", _("top-up")
         MANUAL = "manual", _("manual posting")
+
+    OF_A_MONTH = (Kind.ENERGY, Kind.MONTHLY, Kind.ROUNDING)  # what a monthly invoice adds up
+    MOST_TEXT = 300
 
     cause = models.CharField(_("cause"), max_length=100)
     revision = models.PositiveIntegerField(_("revision"))
@@ -76,7 +80,7 @@ class Entry(AppendOnly):
     community = models.ForeignKey(
         Community, models.PROTECT, null=True, blank=True, db_index=False, verbose_name=_("community")
     )
-    text = models.CharField(_("text"), max_length=300, blank=True)
+    text = models.CharField(_("text"), max_length=MOST_TEXT, blank=True)
     recorded_at = models.DateTimeField(_("recorded at"), default=timezone.now)
     recorded_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,

@@ -1,6 +1,7 @@
 """The tables that `export` prints."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from datetime import date
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from django.db.models.functions import Length
 from accounts.balances import balances
 from allocation.findings import open_findings
 from allocation.models import DayShare
+from billing.pool import pool_of
+from billing.taxes import tax_sums, turnovers
 from core.days import Period
 from core.output import Row
 from core.units import from_millionths
@@ -72,5 +75,41 @@ def member_balances(members: QuerySet[Member]) -> Table:
         (
             (member.number, member.name, *map(from_millionths, found[member.pk]))
             for member in members.order_by(Length("number"), "number")
+        ),
+    )
+
+
+def turnover(communities: list[Community], year: int) -> Table:
+    return Table.of(
+        ["community", "turnover_eur", "forecast_eur", "limit_eur", "tolerated_eur", "level"],
+        (
+            (
+                each.community.code,
+                each.turnover_eur,
+                each.forecast_eur,
+                each.limit_eur,
+                each.tolerated_eur,
+                str(each.level),
+            )
+            for each in turnovers(communities, year)
+        ),
+    )
+
+
+def taxes(communities: list[Community], period: Period) -> Table:
+    sums = tax_sums(communities, period)
+    return Table.of(
+        ["community", "vat_eur", "reverse_charge_eur", "flat_rate_eur", "not_deductible_eur"],
+        ((community.code, *astuple(sums[community.pk])) for community in communities),
+    )
+
+
+def pools(communities: list[Community]) -> Table:
+    found = ((community.code, pool_of(community)) for community in communities)
+    return Table.of(
+        ["community", "paid_in_eur", "tax_costs_eur", "paid_out_eur", "surplus_eur"],
+        (
+            (code, pool.total_paid_in_eur, pool.tax_costs_eur, pool.paid_out_eur, pool.surplus_eur)
+            for code, pool in found
         ),
     )

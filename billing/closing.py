@@ -14,6 +14,7 @@ from billing.membermonth import load_member_months
 from billing.models import Closing
 from billing.reserve import keep_released
 from billing.settlement import set_closed, settle
+from billing.taxes import turnovers
 from billing.waiting import MISMATCH, Wait, holds
 from core.bulk import insert_rows
 from core.days import Period
@@ -94,6 +95,7 @@ def _close(community: Community, month: Period, today: date) -> Closed:
             _("%(community)s charges VAT but has no UID, which its invoices must show.")
             % {"community": community.code}
         )
+    closed.warnings += filter(None, (each.warning for each in turnovers([community], month.start.year)))
     set_closed(community.pk, month, not closed.held)
     return closed
 

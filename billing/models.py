@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from core.appendonly import AppendOnly
+from invoices.models import Document
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint
 from tariffs.charges import Terms
@@ -92,3 +93,19 @@ class ClosedYear(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_closed_year", fields=["community", "year"])]
+
+
+class FeeCharge(models.Model):
+    """What one community has charged for a point on one day, and the latest document for it."""
+
+    community = models.ForeignKey(Community, models.PROTECT, db_index=False)
+    member = models.ForeignKey(Member, models.PROTECT, db_index=False)
+    point = models.ForeignKey(MeteringPoint, models.PROTECT, db_index=False)
+    day = models.DateField()
+    total_ueur = models.BigIntegerField()
+    document = models.OneToOneField(Document, models.PROTECT)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_fee_charge", fields=["member", "point", "day", "community"])
+        ]

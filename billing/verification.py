@@ -20,8 +20,6 @@ from invoices.models import Document, DocumentFile, NumberSeries
 from members.models import Community, Member
 from meteringpoints.models import Delivery
 
-_OF_A_MONTH = (Entry.Kind.ENERGY, Entry.Kind.MONTHLY, Entry.Kind.ROUNDING)
-
 
 def verify(progress: Progress = no_progress) -> list[str]:
     faults: list[str] = []
@@ -104,7 +102,7 @@ def _closed_months_equal_documents() -> Iterator[str]:
         postings = Posting.objects.filter(
             entry__community=community_id,
             entry__day__range=(month, Period.month_of(month).last_day),
-            entry__kind__in=_OF_A_MONTH,
+            entry__kind__in=Entry.OF_A_MONTH,
             entry__lte=last_entry_id,
             account__kind=Account.Kind.MEMBER,
             account__member__in=closed.values("member"),

@@ -8,6 +8,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -27,6 +28,12 @@ def month_argument(text: str) -> Period:
     if match := re.fullmatch(r"(20\d\d)-(0?[1-9]|1[0-2])", text):
         return Period.month_of(date(int(match[1]), int(match[2]), 1))
     raise ArgumentTypeError(f"{text!r} is not a month like 2026-01")
+
+
+def euro_argument(text: str) -> Decimal:
+    if re.fullmatch(r"\d{1,9}([.,]\d\d?)?", text):
+        return Decimal(text.replace(",", "."))
+    raise ArgumentTypeError(f"{text!r} is not an amount like 120.50")
 
 
 def year_argument(text: str) -> int:

@@ -3,6 +3,7 @@
 All rounding in Teilstrom happens in this module, half away from zero.
 """
 
+from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 
 MILLION = 1_000_000
@@ -14,6 +15,15 @@ def divide(numerator: int, denominator: int) -> int:
     """The rounded quotient, for a positive denominator."""
     magnitude = (2 * abs(numerator) + denominator) // (2 * denominator)
     return magnitude if numerator >= 0 else -magnitude
+
+
+def split(total: int, weights: Sequence[int]) -> list[int]:
+    """`total` in whole parts, in proportion to the weights. The largest remainders get the rest."""
+    whole = sum(weights)
+    parts = [divmod(total * weight, whole) for weight in weights]
+    rest = total - sum(part for part, _remainder in parts)
+    favoured = set(sorted(range(len(parts)), key=lambda index: -parts[index][1])[:rest])
+    return [part + (index in favoured) for index, (part, _remainder) in enumerate(parts)]
 
 
 def round_to(value: Decimal, step: Decimal) -> Decimal:

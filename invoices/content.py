@@ -16,6 +16,11 @@ class Kind(StrEnum):
     CORRECTION = "correction"
     CANCELLATION = "cancellation"
     FEE = "fee"
+    FEE_CORRECTION = "fee_correction"
+
+    @property
+    def reverses(self) -> bool:
+        return self in (Kind.CORRECTION, Kind.CANCELLATION, Kind.FEE_CORRECTION)
 
 
 @dataclass(frozen=True)

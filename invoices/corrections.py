@@ -81,7 +81,7 @@ def cancel_and_reissue(document: Document, *, reason: str, today: date) -> tuple
     document = Document.objects.select_related("member", "community").get(pk=document.pk)
     cancelling = Draft(document.member, Kind.CANCELLATION, period, Statement(), (), document, reason.strip())
     [cancellation] = issue(document.community, month, [cancelling], today=today)
-    kind = Kind.INVOICE if content.kind is Kind.CORRECTION else content.kind
+    kind = Kind.FEE if content.kind in (Kind.FEE, Kind.FEE_CORRECTION) else Kind.INVOICE
     anew = Draft(document.member, kind, period, content.statement, content.sheets, cancellation)
     [replacement] = issue(document.community, month, [anew], today=today)
     return cancellation, replacement

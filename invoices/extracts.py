@@ -13,9 +13,6 @@ from core.days import Period
 from core.units import rounded_eur
 from invoices.content import AccountExtract, Movement
 
-# Rounding is less than a few cents and belongs to the days that it rounds.
-_ENERGY = (Entry.Kind.ENERGY, Entry.Kind.MONTHLY, Entry.Kind.ROUNDING)
-
 
 def account_extracts(member_ids: Collection[int], period: Period) -> dict[int, AccountExtract]:
     """Worked backwards from today's balance, so that older history costs nothing."""
@@ -28,7 +25,7 @@ def account_extracts(member_ids: Collection[int], period: Period) -> dict[int, A
         .order_by("entry__kind", "entry__community__name")
     )
     labels = {kind: capfirst(str(kind.label)) for kind in Entry.Kind}
-    labels |= dict.fromkeys(_ENERGY, _("Energy settlement"))
+    labels |= dict.fromkeys(Entry.OF_A_MONTH, _("Energy settlement"))
     moved: dict[int, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     since_start: dict[int, int] = defaultdict(int)
     for member_id, kind, community_name, within, since in rows:

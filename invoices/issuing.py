@@ -111,7 +111,7 @@ def _top_up(operator: members.Operator | None, member: members.Member) -> TopUp 
 
 def _references(draft: Draft) -> tuple[Reference, ...]:
     """The original and its corrections so far. A document issued anew starts a fresh chain."""
-    if draft.previous is None or draft.kind not in (Kind.CORRECTION, Kind.CANCELLATION):
+    if draft.previous is None or not draft.kind.reverses:
         return ()
     earlier = draft.previous.content
     return (*earlier.refers_to, Reference(earlier.number, earlier.issued_on))

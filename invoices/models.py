@@ -15,6 +15,7 @@ KIND_LABELS = {
     Kind.CORRECTION.value: _("correction"),
     Kind.CANCELLATION.value: _("cancellation"),
     Kind.FEE.value: _("membership fee"),
+    Kind.FEE_CORRECTION.value: _("correction of a membership fee"),
 }
 
 
@@ -36,7 +37,7 @@ class Document(AppendOnly):
         Community, models.PROTECT, related_name="documents", db_index=False, verbose_name=_("community")
     )
     member = models.ForeignKey(Member, models.PROTECT, related_name="documents", verbose_name=_("member"))
-    kind = models.CharField(_("kind"), max_length=12, choices=KIND_LABELS)
+    kind = models.CharField(_("kind"), max_length=20, choices=KIND_LABELS)
     month = models.DateField(_("month"))
     issued_on = models.DateField(_("date of issue"))
     year = models.PositiveSmallIntegerField(editable=False)

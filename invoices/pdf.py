@@ -38,6 +38,7 @@ def _title(content: Content) -> str:
             Kind.CORRECTION: _("Invoice correction"),
             Kind.CANCELLATION: _("Cancellation"),
             Kind.FEE: _("Membership fee"),
+            Kind.FEE_CORRECTION: _("Invoice correction"),
         }[content.kind]
     if not content.statement.credit.lines:
         return _("Invoice")
@@ -53,6 +54,6 @@ def _month(content: Content) -> str:
 def _total_label(content: Content) -> str:
     if not content.total_eur:
         return _("Nothing to pay")
-    if content.kind == Kind.CORRECTION:
+    if content.kind in (Kind.CORRECTION, Kind.FEE_CORRECTION):
         return _("You pay the difference") if content.total_eur > 0 else _("You get the difference")
     return _("You pay") if content.total_eur > 0 else _("You get")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from core import formats
-from invoices.content import Content, Kind, Line, Part, Vat
+from invoices.content import Content, Line, Part, Vat
 from tariffs.charges import Charge, Tax
 from tariffs.charges import Kind as ChargeKind
 
@@ -116,7 +116,7 @@ def _section(
 ) -> Section:
     if sign < 0:
         name = _("%(part)s, reversed") % {"part": name}
-    elif content.kind in (Kind.CORRECTION, Kind.CANCELLATION):
+    elif content.kind.reverses:
         name = _("%(part)s, restated") % {"part": name}
     rows: dict[str, list[Row]] = {}
     for line in part.lines:

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.serializers.json import DjangoJSONEncoder
@@ -13,10 +15,17 @@ from core.days import Period
 from core.spans import Span
 
 
-def _decimal(label: StrPromise, *, optional: bool = False, most: int | None = None) -> models.DecimalField:
-    limits = [MinValueValidator(0), *([MaxValueValidator(most)] if most else [])]
+def _decimal(
+    label: StrPromise, *, optional: bool = False, most: int | None = None, default: str | None = None
+) -> models.DecimalField:
     return models.DecimalField(
-        label, max_digits=10, decimal_places=4, null=optional, blank=optional, validators=limits
+        label,
+        max_digits=10,
+        decimal_places=4,
+        null=optional,
+        blank=optional,
+        default=models.NOT_PROVIDED if default is None else Decimal(default),
+        validators=[MinValueValidator(0), *([MaxValueValidator(most)] if most else [])],
     )
 
 
@@ -211,6 +220,39 @@ class ZeroSheet(Span):
         self.refuse_overlap(ZeroSheet.objects.all())
 
 
+class FeeRule(Span):
+    """The membership fee. Where two rules overlap, the one that starts later holds."""
+
+    yearly_eur = models.DecimalField(
+        _("EUR per point and year"), max_digits=7, decimal_places=2, validators=[MinValueValidator(0)]
+    )
+    taxable = models.BooleanField(_("subject to VAT"), default=False)
+    first_year_credit = models.BooleanField(_("credit the months before the first full one"), default=False)
+    free_quota = models.BooleanField(_("free points for members in an EEG and the BEG"), default=False)
+    # Of x points, share·x + growth·log2(x/pivot)·x/pivot are free.
+    quota_from_points = models.PositiveSmallIntegerField(_("free quota: from this many points"), default=10)
+    quota_share = _decimal(_("free quota: share"), default="0.15")
+    quota_growth = _decimal(_("free quota: growth"), default="1.25")
+    quota_pivot = models.PositiveSmallIntegerField(
+        _("free quota: pivot in points"), default=25, validators=[MinValueValidator(1)]
+    )
+    credit_under_kwh = _decimal(_("BEG only: credit for a month under kWh"), optional=True)
+    surcharge_above_kwh = _decimal(_("BEG only: surcharge for a month above kWh"), optional=True)
+    volume_eur = _decimal(_("BEG only: EUR per such month"), default="1")
+
+    class Meta(Span.Meta):
+        ordering = ["first_day"]
+        verbose_name = _("fee rule")
+        verbose_name_plural = _("fee rules")
+        constraints = [
+            *Span.Meta.constraints,
+            models.UniqueConstraint(name="one_fee_rule_start", fields=["first_day"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.yearly_eur} EUR, {self.period}"
+
+
 class Rate(models.Model):
     """A figure set by law or by the board. It holds from its first day until the next of its kind."""
 
@@ -223,6 +265,9 @@ class Rate(models.Model):
             _("difference to the grid operator tolerated per point and day, in kWh"),
         )
         PROVISIONAL_DAYS = "provisional_days", _("days after which a BEG's provisional values count as zero")
+        TURNOVER_LIMIT_EUR = "turnover_limit_eur", _("small-business limit in EUR a year")
+        TURNOVER_TOLERANCE_PERCENT = "turnover_tolerance_percent", _("tolerance above that limit in %")
+        TURNOVER_WARNING_PERCENT = "turnover_warning_percent", _("warning from this % of that limit")
 
     kind = models.CharField(_("kind"), max_length=30, choices=Kind.choices)
     first_day = models.DateField(_("first day"))

@@ -19,6 +19,9 @@ STARTING_RATES: dict[str, list[tuple[date, str]]] = {
     Rate.Kind.RESERVE_PERCENT: [(_FROM_THE_START, "20")],
     Rate.Kind.MISMATCH_KWH: [(_FROM_THE_START, "0.001")],
     Rate.Kind.PROVISIONAL_DAYS: [(_FROM_THE_START, "15")],
+    Rate.Kind.TURNOVER_LIMIT_EUR: [(_FROM_THE_START, "35000"), (date(2025, 1, 1), "55000")],
+    Rate.Kind.TURNOVER_TOLERANCE_PERCENT: [(_FROM_THE_START, "15"), (date(2025, 1, 1), "10")],
+    Rate.Kind.TURNOVER_WARNING_PERCENT: [(_FROM_THE_START, "80")],
 }
 
 

@@ -13,7 +13,7 @@ from backoffice.setupfile.entries import Entry
 from backoffice.setupfile.values import month_start, quarter_start
 from billing.revisions import revising
 from members.models import Association, Community, Operator, VatStatus
-from tariffs.models import Extra, MarketPrice, OemagPrice, Rate, Sheet, Tariff, ZeroSheet
+from tariffs.models import Extra, FeeRule, MarketPrice, OemagPrice, Rate, Sheet, Tariff, ZeroSheet
 
 
 @dataclass(frozen=True)
@@ -113,6 +113,17 @@ PARTS = (
         "zero_sheet",
         ZeroSheet,
         _SPAN | _keys("window service_fee_ct max_recipients"),
+        identity=("from",),
+        whole=True,
+    ),
+    Part(
+        "fee_rule",
+        FeeRule,
+        _SPAN
+        | _keys(
+            "yearly_eur taxable first_year_credit free_quota credit_under_kwh surcharge_above_kwh volume_eur"
+        )
+        | _keys("quota_from_points quota_share quota_growth quota_pivot"),
         identity=("from",),
         whole=True,
     ),

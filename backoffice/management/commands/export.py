@@ -21,16 +21,24 @@ _OPTIONS = {
     "findings": ({"community"}, {"month"}),
     "invoices": ({"month"}, {"community", "pdfs"}),
     "balances": (set(), {"community"}),
+    "turnover": ({"year"}, {"community"}),
+    "taxes": (set(), {"community", "year", "month"}),
+    "pool": (set(), {"community"}),
 }
 
 
+def _one_or_all(community: Community | None) -> list[Community]:
+    return [community] if community else list(Community.objects.all())
+
+
 class Command(commands.Command):
-    help = "Print energy, findings, invoices or balances."
+    help = "Print energy, findings, invoices, balances, turnover, taxes or the pool."
     prints_rows = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("table", choices=_OPTIONS)
         parser.add_argument("--community", metavar="CODE")
+        parser.add_argument("--year", type=commands.year_argument, metavar="YYYY")
         parser.add_argument("--month", type=commands.month_argument, metavar="YYYY-MM")
         parser.add_argument(
             "--pdfs", type=Path, metavar="DIR", help="with invoices: also write their PDFs here"
@@ -67,6 +75,17 @@ class Command(commands.Command):
         if community:
             members = members.filter(pk__in=community.participations.values("member"))
         return exports.member_balances(members)
+
+    def _turnover(self, year: int, community: Community | None) -> exports.Table:
+        return exports.turnover(_one_or_all(community), year)
+
+    def _taxes(self, community: Community | None, year: int | None, month: Period | None) -> exports.Table:
+        if (year is None) == (month is None):
+            raise Refused(_("`export taxes` needs either --month or --year."))
+        return exports.taxes(_one_or_all(community), month or Period.year(year or 0))
+
+    def _pool(self, community: Community | None) -> exports.Table:
+        return exports.pools(_one_or_all(community))
 
     def _invoices(self, month: Period, community: Community | None, pdfs: Path | None) -> exports.Table:
         documents = (community.documents if community else Document.objects).filter(month=month.start)

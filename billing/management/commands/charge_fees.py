@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import ngettext
+
+from billing.fees.charging import charge_fees
+from core import commands
+from core.days import vienna_today
+from invoices.rows import COLUMNS, document_row
+
+
+class Command(commands.Command):
+    help = "Post each membership fee and credit that is due up to a day."
+    prints_rows = True
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--on", type=commands.day_argument, metavar="DATE", help="default: today")
+
+    def run(self, **options: Any) -> None:
+        today = vienna_today()
+        issued = charge_fees(options["on"] or today, today=today)
+        self.print_rows(COLUMNS, [document_row(document) for document in issued])
+        count = len(issued)
+        self.say(
+            ngettext("%(count)d document issued.", "%(count)d documents issued.", count) % {"count": count}
+        )
