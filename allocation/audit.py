@@ -170,8 +170,9 @@ class _Audit:
             self._carry_out(self._action(fault), fault, negative[row], wrong[row])
 
     def _compare(self) -> None:
+        """Checks the operator's arithmetic on what it delivered; a value zeroed here is no fault of its."""
         offers, other_factor = self._operators_offers()
-        ours, theirs = self._allocate(offers).sum(axis=1), self.shared.sum(axis=1)
+        ours, theirs = self._allocate(offers).sum(axis=1), self.delivered.shared_ukwh.sum(axis=1)
         for row in np.flatnonzero(abs(theirs - ours) > self.terms.mismatch_ukwh).tolist():
             operator_ukwh, own_ukwh = int(theirs[row]), int(ours[row])
             cause = Cause.FACTOR if other_factor[row] else Cause.SHARES
@@ -187,7 +188,7 @@ class _Audit:
         factor that differs from the agreed one.
         """
         delivered = self.delivered
-        offers = engine.offers_of(self.measured, self.terms.factors)
+        offers = engine.offers_of(delivered.measured_ukwh, self.terms.factors)
         theirs = delivered.factored_ukwh * PERCENT
         usable = (delivered.factored_quality != Quality.NONE.value) & theirs.any(axis=1, keepdims=True)
         usable &= (theirs >= 0) & (offers > 0)

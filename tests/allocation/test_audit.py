@@ -119,6 +119,12 @@ class TestImplausible:
 
 
 class TestProvisional:
+    def test_a_zero_raises_no_mismatch_against_figures_that_added_up(self):
+        day = sound_day()
+        day.measured_quality[CONSUMER, 0] = Quality.L3
+        verdict = audit(day, rule(audit(day), "zero"))
+        assert (found(verdict), verdict.shared_ukwh[CONSUMER, 0]) == ([], 0)
+
     @pytest.mark.parametrize(("action", "status"), [("accept", "preview"), ("zero", "billable")])
     def test_a_new_estimate_voids_an_acceptance_but_not_a_zero(self, action, status):
         day = sound_day()
