@@ -46,10 +46,12 @@ def store_readings(
     community: Community | None,
     now: datetime,
     confirmed: bool = False,
+    keep_file: bool = True,
 ) -> Stored:
     """Keep the file, merge its values into the stored ones and mark the days that changed.
 
     Values stored without a community serve every community of their point that allocates on its own.
+    A dry run, which the caller rolls back, does not `keep_file`.
     """
     delivery = _register(readings, name, filestore.digest(content), community, now)
     if delivery is None:
@@ -69,7 +71,8 @@ def store_readings(
             to_mark.update((community_id, day) for community_id in served)
         if not served and point_id in uses:
             outside[numbers[point_id]].append(day)
-    filestore.store(content)
+    if keep_file:
+        filestore.store(content)
     mark_days(to_mark)
 
     days = {day for _point_id, day in tally.delivered_days}

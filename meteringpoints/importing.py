@@ -92,6 +92,7 @@ def import_energy(
                     community=addressee,
                     now=now,
                     confirmed=confirmed,
+                    keep_file=not dry_run,
                 )
                 summary.add(file.name, stored, warnings + _warn_of_use(addressee, stored))
             except Refused as refusal:

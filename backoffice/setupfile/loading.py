@@ -121,7 +121,8 @@ def _read(part: Part, entry: Entry) -> _Wanted:
 def _refuse_repeats(wanted: list[_Wanted]) -> None:
     first: dict[str, Entry] = {}
     for one in wanted:
-        identity = repr([one.values[key] for key in one.part.identity]).lower()
+        values = (one.values[key] for key in one.part.identity)
+        identity = repr([getattr(value, "pk", value) for value in values]).lower()
         if (other := first.setdefault(identity, one.entry)) is not one.entry:
             raise one.entry.fault("", _("This repeats %(other)s.") % {"other": other.place})
 
