@@ -5,9 +5,11 @@ import secrets
 import warnings
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 import platformdirs
+from django.core.exceptions import ImproperlyConfigured
 
 
 class BadSetting(Exception):
@@ -56,6 +58,24 @@ def postgres_database(url: str) -> dict[str, Any]:
     return database
 
 
+def site_url(text: str) -> str:
+    """The site's address as browsers name it in the Origin header: scheme, host and port only."""
+    try:
+        url = urlsplit(text.strip().lower().rstrip("/"))
+        default_port = {"http": 80, "https": 443}[url.scheme]
+        if url.hostname and not (url.path or url.query or url.fragment or url.username or url.port == 0):
+            return f"{url.scheme}://{url.netloc.removesuffix(f':{default_port}')}"
+    except (KeyError, ValueError):
+        pass
+    raise BadSetting("SITE_URL must look like https://strom.example.org, without a path.")
+
+
+def proxy_count(text: str) -> int:
+    if not (text.isascii() and text.strip().isdecimal()):
+        raise BadSetting("TRUSTED_PROXIES must be the number of proxies in front of the site, such as 1.")
+    return int(text)
+
+
 def enter_demo() -> None:
     """Point this process at the demo's own folder and cut it off from real services, before settings load."""
     os.environ.update(
@@ -63,5 +83,22 @@ def enter_demo() -> None:
         TEILSTROM_DEMO="1",
         DJANGO_SETTINGS_MODULE="config.settings",
     )
-    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY"):
+    for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY", "SITE_URL", "TRUSTED_PROXIES"):
         os.environ.pop(name, None)
+
+
+def mail_server(url: str) -> dict[str, Any]:
+    """Django's mail settings for EMAIL_URL."""
+    if not url.strip():
+        return {"EMAIL_BACKEND": "members.mailsending.FileBackend"}
+    try:
+        server = environ.Env.email_url_config(url.strip())
+    except (ValueError, ImproperlyConfigured):
+        server = {}
+    if not server.get("EMAIL_HOST") or not server["EMAIL_BACKEND"].endswith("smtp.EmailBackend"):
+        raise BadSetting(
+            "EMAIL_URL must look like smtp+tls://USER:PASSWORD@HOST:587 (or smtp+ssl://, smtp://), with "
+            "special characters percent-encoded. Leave it unset to write mails to files."
+        )
+    usual_port = 465 if server.get("EMAIL_USE_SSL") else 587 if server.get("EMAIL_USE_TLS") else 25
+    return {**server, "EMAIL_PORT": server["EMAIL_PORT"] or usual_port}

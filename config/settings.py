@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
@@ -22,8 +23,21 @@ if not ASSETS.is_dir():
     compile_catalogue(ASSETS / "locale")
 
 SECRET_KEY = env.str("SECRET_KEY", "") or environment.generated_secret(TEILSTROM_HOME / "secret-key")
-DEBUG = env.bool("TEILSTROM_DEBUG", False)
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+
+SITE_URL = environment.site_url(env.str("SITE_URL", "") or "http://127.0.0.1:8000")
+IS_PRODUCTION = SITE_URL.startswith("https:")
+DEBUG = env.bool("TEILSTROM_DEBUG", False) and not IS_PRODUCTION
+ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname, "127.0.0.1", "localhost"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = IS_PRODUCTION
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = IS_PRODUCTION
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if IS_PRODUCTION else 0
+
+# Teilstrom does not speak TLS itself, so an https address means at least one proxy.
+ALLAUTH_TRUSTED_PROXY_COUNT = environment.proxy_count(
+    env.str("TRUSTED_PROXIES", "") or str(int(IS_PRODUCTION))
+)
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if ALLAUTH_TRUSTED_PROXY_COUNT else None
 
 INSTALLED_APPS = [
     "unfold",
@@ -33,6 +47,10 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
     "core",
     "members",
     "meteringpoints",
@@ -42,17 +60,20 @@ INSTALLED_APPS = [
     "invoices",
     "billing",
     "backoffice",
+    "portal",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.headers.security_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -74,6 +95,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "portal.rendering.FormRenderer"
 
 DATABASES: dict[str, dict[str, Any]]
 if env.str("DATABASE_URL", ""):
@@ -92,6 +114,14 @@ else:
         }
     }
 
+REDIS_URL = env.str("REDIS_URL", "")
+CELERY_APPLICATION = "config.celery.app"
+
+globals().update(environment.mail_server(env.str("EMAIL_URL", "")))
+EMAIL_FILE_PATH = TEILSTROM_HOME / "mail"
+EMAIL_FROM = env.str("EMAIL_FROM", "")
+EMAIL_TIMEOUT = 10
+
 LANGUAGE_CODE = "de"
 LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "Europe/Vienna"
@@ -103,7 +133,38 @@ STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 
 UNFOLD = {"SITE_TITLE": "Teilstrom", "SITE_HEADER": "Teilstrom", "SITE_SYMBOL": "bolt", "SITE_URL": None}
-LOGIN_REDIRECT_URL = "/"
+
+# Rate limits count here, so all processes must share it. A small cache would forget the counts when full.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "site_cache",
+        "OPTIONS": {"MAX_ENTRIES": 50_000},
+    }
+}
+
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+LOGIN_URL = "account_login"
+PASSWORD_RESET_TIMEOUT = 2 * 3600
+ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
+ACCOUNT_CHANGE_EMAIL = True
+ACCOUNT_EMAIL_NOTIFICATIONS = True
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_REAUTHENTICATION_REQUIRED = True
+ACCOUNT_RATE_LIMITS = {"reset_password": "10/m/ip,30/h/ip,5/h/key", "login_failed": "10/m/ip,5/5m/key"}
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_TOTP_ISSUER = "Teilstrom"
+MFA_TOTP_TOLERANCE = 1
+# Staff made by `createsuperuser` never confirmed their address, and nobody can register one unconfirmed.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
 
 # Without DEBUG, Django would report a failed request by mail only.
 LOGGING = {
