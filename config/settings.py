@@ -58,6 +58,8 @@ INSTALLED_APPS = [
     "allocation",
     "accounts",
     "invoices",
+    "banking",
+    "membership",
     "billing",
     "backoffice",
     "portal",

@@ -1,13 +1,15 @@
+from decimal import Decimal
 from typing import Any, ClassVar
 
 from django.contrib.auth.models import AbstractBaseUser, BaseUserManager, PermissionsMixin
-from django.core.validators import RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrPromise
 
 from core.errors import Refused
 from core.identifiers import validate_iban, validate_uid
@@ -68,10 +70,32 @@ class Party(models.Model):
         return self.name
 
 
+def _euros(label: StrPromise, default: int) -> models.DecimalField:
+    return models.DecimalField(
+        label, max_digits=7, decimal_places=2, default=Decimal(default), validators=[MinValueValidator(0)]
+    )
+
+
 class Operator(Party):
     """The one body that holds all members' money in trust."""
 
     id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
+    first_top_up_eur = _euros(_("first top-up in EUR"), 50)
+    larger_top_up_eur = _euros(_("larger first top-up to choose, in EUR"), 100)
+    included_points = models.PositiveSmallIntegerField(_("points covered by the first top-up"), default=3)
+    extra_point_eur = _euros(_("top-up per further point in EUR"), 25)
+    most_extra_points = models.PositiveSmallIntegerField(_("further points without a check"), default=5)
+    beg_quota = models.PositiveIntegerField(_("most members with the Austria package"), null=True, blank=True)
+    regional_factor = models.PositiveSmallIntegerField(
+        _("EEG's factor in % for a point in both packages"),
+        default=50,
+        validators=[MinValueValidator(1), MaxValueValidator(99)],
+    )
+    admits_automatically = models.BooleanField(_("admit without waiting for staff"), default=False)
+    confirm_within_days = models.PositiveSmallIntegerField(
+        _("days to confirm an application"), default=14, validators=[MinValueValidator(1)]
+    )
+    first_member_number = models.PositiveIntegerField(_("lowest new member number"), default=1001)
 
     class Meta:
         verbose_name = _("operator")
@@ -209,6 +233,14 @@ class Member(Party):
     user = models.ForeignKey(
         User, models.SET_NULL, null=True, blank=True, related_name="members", verbose_name=_("log-in")
     )
+    # Documents show `name`. These are its parts, where they are known.
+    company = models.CharField(_("company or municipality"), max_length=200, blank=True)
+    first_name = models.CharField(_("first name"), max_length=100, blank=True)
+    last_name = models.CharField(_("last name"), max_length=100, blank=True)
+    born_on = models.DateField(_("date of birth"), null=True, blank=True)
+    by_post = models.BooleanField(_("gets documents by post"), default=False)
+    left_on = models.DateField(_("left on"), null=True, blank=True)
+    erased_at = models.DateTimeField(_("erased at"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("member")

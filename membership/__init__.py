@@ -1,0 +1,1 @@
+"""Joining and leaving: applications, consents, enrolments and requests to the grid operator."""
