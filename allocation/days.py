@@ -10,10 +10,12 @@ import numpy as np
 
 from allocation.audit import Ruling, Status, Terms, Verdict, audit_day
 from allocation.engine import PERCENT, WHOLE_PPM
+from allocation.giftdays import GiftBook
+from allocation.gifts import GiftRows, Window, gifted_ukwh, held_with
 from allocation.models import DayShare, Decision, Finding
 from allocation.packing import pack_shares
 from core.bulk import insert_rows
-from core.days import ONE_DAY
+from core.days import ONE_DAY, Period
 from members.models import Community
 from meteringpoints.models import Participation
 from meteringpoints.readings import DayMatrix
@@ -30,6 +32,7 @@ _FINDING_FIELDS = [*_KEY_FIELDS, "kind", "cause", "fingerprint", "quarter_hours"
 class DayRules:
     mismatch_ukwh: int
     provisional_days: int
+    gift_window: Window | None = None  # without one, gifts cannot be worked out
 
 
 class Share(NamedTuple):
@@ -44,9 +47,10 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True)
 class AllocatedDay:
-    """A share for each participation of the day, and the date on which time alone changes them."""
+    """A share for each participation of the day, the gifts among them, and when time alone changes them."""
 
     shares: list[Share]
+    gifts: list[GiftRows]
     recheck_on: date | None
 
 
@@ -66,8 +70,9 @@ def allocate_days(
         community, {day: [each.point_id for each in active] for day, active in taking_part.items() if active}
     )
     decisions = _decisions(community, days)
+    gift_book = GiftBook(community, Period.inclusive(min(days), max(days)))
 
-    allocated = {day: AllocatedDay([], None) for day in days}
+    allocated = {day: AllocatedDay([], [], None) for day in days}
     share_rows: list[tuple[Any, ...]] = []
     finding_rows: list[tuple[Any, ...]] = []
     for day, matrix in delivered.items():
@@ -84,8 +89,9 @@ def allocate_days(
             recheck_on = day + ONE_DAY
         elif is_beg and verdict.has_provisional and not terms.provisional_is_zero:
             recheck_on = lapses_on
-        shares = _shares(active, verdict)
-        allocated[day] = AllocatedDay(shares, recheck_on)
+        gifts = gift_book.on(day, active)
+        shares = _shares(active, verdict, gifts, rules.gift_window)
+        allocated[day] = AllocatedDay(shares, gifts, recheck_on)
 
         keys = [(community.pk, day, each.point_id, each.member_id) for each in active]
         share_rows += _share_rows(keys, shares, matrix, verdict, packed=terms.bills_own)
@@ -134,9 +140,18 @@ def _terms(
     )
 
 
-def _shares(active: list[Participation], verdict: Verdict) -> list[Share]:
+def _shares(
+    active: list[Participation], verdict: Verdict, gifts: list[GiftRows], window: Window | None
+) -> list[Share]:
     measured, shared = verdict.measured_ukwh.sum(axis=1).tolist(), verdict.shared_ukwh.sum(axis=1).tolist()
-    return list(map(Share, active, verdict.statuses, measured, shared, [0] * len(active)))
+    gifted = (
+        gifted_ukwh(verdict.shared_ukwh, gifts, window).tolist() if gifts and window else [0] * len(active)
+    )
+    statuses = list(verdict.statuses)
+    for row in held_with((row for row, each in enumerate(statuses) if each != Status.BILLABLE), gifts):
+        if statuses[row] == Status.BILLABLE:
+            statuses[row] = Status.WAITING
+    return list(map(Share, active, statuses, measured, shared, gifted))
 
 
 def _share_rows(

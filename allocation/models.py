@@ -2,10 +2,12 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from allocation import audit
 from allocation.packing import unpack_shares
 from core.appendonly import AppendOnly
+from core.spans import Span
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint
 from meteringpoints.readings import Energies
@@ -79,3 +81,37 @@ class Decision(PointDay, AppendOnly):
     class Meta:
         constraints = [models.CheckConstraint(name="decision_has_a_reason", condition=~Q(reason=""))]
         indexes = [models.Index(name="decisions_of_day", fields=["community", "day"])]
+
+
+class Gift(Span):
+    """A plant's power goes to the recipients for nothing, while `member` holds it. See `billing.gifts`."""
+
+    community = models.ForeignKey(
+        Community, models.PROTECT, related_name="gifts", verbose_name=_("community"), db_index=False
+    )
+    producer = models.ForeignKey(
+        MeteringPoint, models.PROTECT, related_name="gifts", verbose_name=_("metering point")
+    )
+    member = models.ForeignKey(Member, models.PROTECT, related_name="gifts", verbose_name=_("member"))
+
+    class Meta(Span.Meta):
+        verbose_name = _("gift")
+        verbose_name_plural = _("gifts")
+        constraints = [
+            *Span.Meta.constraints,
+            models.UniqueConstraint(name="one_gift_start", fields=["community", "producer", "first_day"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.producer}, {self.community.code}, {self.period}"
+
+
+class Recipient(models.Model):
+    """A consumer point that receives a gift while `member` holds it."""
+
+    gift = models.ForeignKey(Gift, models.CASCADE, related_name="recipients", db_index=False)
+    point = models.ForeignKey(MeteringPoint, models.PROTECT, related_name="+")
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_recipient", fields=["gift", "point"])]

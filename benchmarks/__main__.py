@@ -21,6 +21,7 @@ class Step(NamedTuple):
 STEPS = {
     "report_import": Step("report of 40 points × 31 days, stored", "python-calamine's bare read", 2),
     "allocation": Step("allocation of 10,000 points × 31 days", "numpy copy of the matrix", 10),
+    "gifts": Step("1,000 gifts on a day of 10,000 points", "numpy copy of the matrix", 50),
 }
 
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from django.db.models import Model
 from django.db.models.signals import post_save, pre_delete, pre_save
 
+from allocation.models import Gift, Recipient
 from core.days import ALWAYS, Period
 from core.spans import Span
 from members.models import Community, VatStatus
@@ -30,6 +31,8 @@ def connect() -> None:
     )
     _watch(TaxStatus, lambda status, period: _mark_where(period, point=status.point_id))
     _watch(Participation, _mark_participation)
+    _watch(Gift, _mark_gift)
+    _watch(Recipient, lambda recipient, _period: _mark_gift(recipient.gift, recipient.gift.period))
     _watch(Sheet, lambda sheet, period: _mark_where(period, tariff=sheet.tariff_id))
     _watch(Extra, lambda extra, _period: _mark_where(extra.sheet.period, tariff=extra.sheet.tariff_id))
     for model in (MarketPrice, OemagPrice, ZeroSheet, Rate):
@@ -49,6 +52,13 @@ def _mark_participation(participation: Participation, period: Period) -> None:
     _mark_community(participation.community, period)
     # A plant's OeMAG share can depend on whether its holder consumes in any community.
     _mark_where(period, member=participation.member_id)
+
+
+def _mark_gift(gift: Gift, period: Period) -> None:
+    if period.start <= gift.first_day:
+        # The first day decides the order among gifts, so moving it affects all days.
+        period = Period(period.start, max(period.end, gift.period.end))
+    mark_period(period, [gift.community_id])
 
 
 def _period_of(instance: Any) -> Period:

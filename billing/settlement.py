@@ -9,11 +9,13 @@ from django.db.models import Q, QuerySet
 
 from accounts import ledger
 from accounts.models import Entry
-from allocation.days import DayRules, Share, allocate_days
+from allocation.days import AllocatedDay, DayRules, Share, allocate_days
+from allocation.gifts import Window, held_with
 from allocation.models import DayShare
 from billing.amounts import MEMBER, Legs, book_day
 from billing.daypricing import Pricer
 from billing.models import BillingMonth, DayCharge
+from billing.monthly import keep_monthly_posted
 from billing.reserve import keep_released
 from core.bulk import insert_rows
 from core.days import ALWAYS, Period
@@ -96,7 +98,7 @@ def settle_days(community_id: int, days: Sequence[date], *, today: date) -> int:
     dues = []
     for day in days:
         legs = Legs(community_id)
-        charges += [_charge(share, day, pricer, legs) for share in allocated[day].shares]
+        charges += _charges(allocated[day], day, pricer, legs)
         dues.append(ledger.Due(f"energy:{community_id}:{day}", Entry.Kind.ENERGY, day, legs, community_id))
 
     ledger.lock()
@@ -104,6 +106,7 @@ def settle_days(community_id: int, days: Sequence[date], *, today: date) -> int:
     DayCharge.objects.filter(community=community, day__in=days).delete()
     insert_rows(DayCharge, _CHARGE_FIELDS, ((terms_ids.get(id(terms)), *rest) for terms, rest in charges))
     ledger.post(dues)
+    keep_monthly_posted(community_id, Period.month_of(period.start))
     keep_released(community_id, period.start.year)
     set_closed(community_id, Period.month_of(period.start), False)
     for row in rows:
@@ -122,23 +125,40 @@ def set_closed(community_id: int, month: Period, is_closed: bool) -> None:
 
 
 def _day_rules(pricer: Pricer, day: date) -> DayRules:
-    rates = pricer.book.rates
+    rates, zero_sheet = pricer.book.rates, pricer.book.zero_sheet(day)
     return DayRules(
         mismatch_ukwh=to_millionths(rates.on(Rate.Kind.MISMATCH_KWH, day)),
         provisional_days=int(rates.on(Rate.Kind.PROVISIONAL_DAYS, day)),
+        gift_window=Window(zero_sheet.window) if zero_sheet else None,
     )
 
 
-def _charge(share: Share, day: date, pricer: Pricer, legs: Legs) -> tuple[Terms | None, tuple]:
-    """Price one share, and add it to the day's legs if it is to be posted."""
+def _charges(
+    allocated: AllocatedDay, day: date, pricer: Pricer, legs: Legs
+) -> list[tuple[Terms | None, tuple]]:
+    """Price a day's shares. A point without terms holds back all points of its gifts."""
+    # Without a Zero sheet the amounts are unknown, so pricing has to refuse every point of a gift.
+    unknown = set() if pricer.book.zero_sheet(day) else {row for gift in allocated.gifts for row in gift.rows}
+    prices = [
+        pricer.terms(share.participation, day, has_gift=share.gifted_ukwh > 0 or row in unknown)
+        for row, share in enumerate(allocated.shares)
+    ]
+    held = held_with((row for row, each in enumerate(prices) if not isinstance(each, Terms)), allocated.gifts)
+    return [
+        _charge(share, prices[row], day, legs, held=row in held) for row, share in enumerate(allocated.shares)
+    ]
+
+
+def _charge(
+    share: Share, priced: Terms | DayCharge.State, day: date, legs: Legs, *, held: bool
+) -> tuple[Terms | None, tuple]:
+    """One share's row. It is added to the day's legs if it is to be posted."""
     participation = share.participation
-    priced = pricer.terms(participation, day, has_gift=share.gifted_ukwh > 0)
     terms, amount_ueur = None, 0
     if isinstance(priced, Terms):
         terms = priced
-        state = _STATE_OF.get(
-            share.status, DayCharge.State.MONTHLY if terms.monthly else DayCharge.State.POSTED
-        )
+        billable = DayCharge.State.MONTHLY if terms.monthly else DayCharge.State.POSTED
+        state = _STATE_OF.get(share.status, DayCharge.State.WAITING if held else billable)
         books = book_day(terms, day, share.shared_ukwh, share.gifted_ukwh)
         amount_ueur = books[MEMBER]
         if state == DayCharge.State.POSTED:

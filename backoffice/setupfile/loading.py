@@ -12,6 +12,7 @@ from django.db.models import Field, Model, QuerySet
 from django.utils.translation import gettext as _
 
 from backoffice.setupfile.entries import Entry, read_toml
+from backoffice.setupfile.gifts import GIFT, in_order, read_gift
 from backoffice.setupfile.parts import PARTS, Part
 from backoffice.setupfile.values import read_text, read_value
 from billing.margins import losing_tariffs
@@ -51,7 +52,7 @@ class _Wanted:
 def load_setup(name: str, content: bytes, *, reason: str = "", dry_run: bool = False) -> Loaded:
     """`reason` is for revising invoiced sheets whose entries give none of their own."""
     file = read_toml(name, content)
-    file.refuse_unknown_keys(dict.fromkeys(part.name for part in PARTS))
+    file.refuse_unknown_keys([*dict.fromkeys(part.name for part in PARTS), GIFT])
     changes: list[Change] = []
     problems: list[str] = []
     for part in PARTS:
@@ -65,10 +66,24 @@ def load_setup(name: str, content: bytes, *, reason: str = "", dry_run: bool = F
             for one in sorted(wanted, key=lambda one: one.values.get("from", date.min)):
                 with _noting(problems), transaction.atomic():
                     changes.append(_apply(one, reason))
+    changes += _load_gifts(file, problems)
     refuse_all(problems)
     loaded = Loaded(changes, _warnings())
     transaction.set_rollback(dry_run)
     return loaded
+
+
+def _load_gifts(file: Entry, problems: list[str]) -> list[Change]:
+    wanted, changes = [], []
+    with _noting(problems):
+        for entry in file.entries(GIFT):
+            with _noting(problems):
+                wanted.append(read_gift(entry))
+        for one in in_order(wanted):
+            with _noting(problems):
+                given = one.apply()
+                changes.append(Change(_subject(given.gift), given.created, given.changed))
+    return changes
 
 
 @contextmanager
