@@ -1,4 +1,4 @@
-"""The Celery application: `celery -A config.celery worker --beat`. Only a process that needs it imports it."""
+"""The Celery application: `celery -A config.celery worker --beat`. It is imported only when needed."""
 
 import os
 
