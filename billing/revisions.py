@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
 
 from django.db import transaction
 from django.db.models import F
@@ -23,13 +22,13 @@ class NeedsReason(Refused):
 
 @contextmanager
 def revising(sheet: Sheet, reason: str | None = None, user: User | None = None) -> Iterator[None]:
-    """Wrap a change to a stored sheet or its extras. It is undone if it needs a reason and has none."""
+    """Wrap a change to a stored sheet or its rows. It is undone if it needs a reason and has none."""
     with transaction.atomic():
         old = Sheet.objects.select_for_update().get(pk=sheet.pk)
-        before = _terms(old)
+        before = old.terms()
         yield
         new = Sheet.objects.get(pk=sheet.pk)
-        after = _terms(new)
+        after = new.terms()
         touched = [old.period, new.period] if before != after else old.period ^ new.period
         last_day = last_invoiced_day(old.tariff_id, touched)
         if last_day is None:
@@ -65,8 +64,3 @@ def last_invoiced_day(tariff_id: int, periods: list[Period]) -> date | None:
         for period in periods
     )
     return max((overlap.last_day for overlap in overlaps if overlap), default=None)
-
-
-def _terms(sheet: Sheet) -> dict[str, Any]:
-    terms = model_to_dict(sheet, exclude=["id", "first_day", "last_day"])
-    return terms | {"extras": dict(sheet.extras.values_list("name", "price_ct"))}

@@ -2,7 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models, transaction
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -11,6 +11,45 @@ from core.errors import refuse_all
 from core.identifiers import validate_metering_point
 from core.spans import Span
 from members.models import Community, Member
+
+MOST_NOTICE_MONTHS = 60
+grid_level_validators = [MinValueValidator(1), MaxValueValidator(7)]
+
+
+class GridArea(models.TextChoices):
+    """The Netzbereiche for which grid fees are set."""
+
+    BURGENLAND = "burgenland", "Burgenland"
+    KAERNTEN = "kaernten", "Kärnten"
+    KLAGENFURT = "klagenfurt", "Klagenfurt"
+    NIEDEROESTERREICH = "niederoesterreich", "Niederösterreich"
+    OBEROESTERREICH = "oberoesterreich", "Oberösterreich"
+    LINZ = "linz", "Linz"
+    SALZBURG = "salzburg", "Salzburg"
+    STEIERMARK = "steiermark", "Steiermark"
+    GRAZ = "graz", "Graz"
+    TIROL = "tirol", "Tirol"
+    INNSBRUCK = "innsbruck", "Innsbruck"
+    VORARLBERG = "vorarlberg", "Vorarlberg"
+    WIEN = "wien", "Wien"
+
+
+class GridOperator(models.Model):
+    """Staff's name for a grid operator. The large ones are known without a row; see `gridoperators`."""
+
+    code = models.CharField(
+        _("market partner ID"), max_length=8, unique=True, validators=[RegexValidator(r"^AT\d{6}\Z")]
+    )
+    name = models.CharField(_("name"), max_length=100)
+    area = models.CharField(_("grid area"), max_length=20, choices=GridArea.choices, blank=True)
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("grid operator")
+        verbose_name_plural = _("grid operators")
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class MeteringPoint(models.Model):
@@ -42,6 +81,9 @@ class MeteringPoint(models.Model):
         validators=[MinValueValidator(Decimal("0.001"))],
     )
     full_feed_in = models.BooleanField(_("full feed-in"), default=False)
+    grid_level = models.PositiveSmallIntegerField(
+        _("grid level"), default=7, db_default=7, validators=grid_level_validators
+    )
 
     class Meta:
         verbose_name = _("metering point")
@@ -112,6 +154,12 @@ class Participation(Span):
         null=True,
         blank=True,
         validators=[MinValueValidator(0), MaxValueValidator(100)],
+    )
+    notice_months = models.PositiveSmallIntegerField(
+        _("individually agreed notice in months"),
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(MOST_NOTICE_MONTHS)],
     )
 
     class Meta(Span.Meta):

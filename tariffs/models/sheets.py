@@ -1,4 +1,4 @@
-from decimal import Decimal
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -6,27 +6,15 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.forms.models import model_to_dict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import StrPromise
 
 from core.appendonly import AppendOnly
-from core.days import Period
 from core.spans import Span
-
-
-def _decimal(
-    label: StrPromise, *, optional: bool = False, most: int | None = None, default: str | None = None
-) -> models.DecimalField:
-    return models.DecimalField(
-        label,
-        max_digits=10,
-        decimal_places=4,
-        null=optional,
-        blank=optional,
-        default=models.NOT_PROVIDED if default is None else Decimal(default),
-        validators=[MinValueValidator(0), *([MaxValueValidator(most)] if most else [])],
-    )
+from members.models import Community
+from meteringpoints.models import MOST_NOTICE_MONTHS, MeteringPoint
+from tariffs.models.fields import decimal_field
 
 
 class Tariff(models.Model):
@@ -36,9 +24,24 @@ class Tariff(models.Model):
         CONSUMER = "consumer", _("consumers")
         PRODUCER = "producer", _("producers")
 
+    class FeedIn(models.TextChoices):
+        SURPLUS = "surplus", _("surplus feed-in")
+        FULL = "full", _("full feed-in")
+
     code = models.SlugField(_("code"), max_length=50, unique=True)
     name = models.CharField(_("name"), max_length=100)
     side = models.CharField(_("for"), max_length=8, choices=Side.choices)
+    # Who may choose it; blank means any.
+    community_kind = models.CharField(
+        _("only in this kind of community"), max_length=3, choices=Community.Kind.choices, blank=True
+    )
+    plant = models.CharField(
+        _("only for this type of plant"), max_length=5, choices=MeteringPoint.Plant.choices, blank=True
+    )
+    feed_in = models.CharField(
+        _("only for this kind of feed-in"), max_length=7, choices=FeedIn.choices, blank=True
+    )
+    is_open = models.BooleanField(_("open to new members"), default=True)
 
     class Meta:
         ordering = ["code"]
@@ -47,6 +50,10 @@ class Tariff(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        if self.side == self.Side.CONSUMER and (self.plant or self.feed_in):
+            raise ValidationError(_("Only producers' tariffs can be limited to certain plants."))
 
 
 class Sheet(Span):
@@ -60,21 +67,34 @@ class Sheet(Span):
         DAILY = "daily", _("daily")
         MONTHLY = "monthly", _("monthly")
 
+    class Binding(models.TextChoices):
+        QUARTER = "quarter", _("until the end of the quarter")
+        YEAR = "year", _("until the end of the year")
+
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="sheets", verbose_name=_("tariff"))
-    price_ct = _decimal(_("fixed price in ct/kWh"), optional=True)
+    price_ct = decimal_field(_("fixed price in ct/kWh"), optional=True)
     markup_ct = models.DecimalField(
         _("markup on the market price in ct/kWh"), max_digits=10, decimal_places=4, null=True, blank=True
     )
-    floor_ct = _decimal(_("lowest price in ct/kWh"), optional=True)
-    service_fee_ct = _decimal(_("service fee in ct/kWh"))
-    base_fee_eur = _decimal(_("base fee in EUR per point and month"), optional=True)
-    oemag_above_kw = _decimal(_("OeMAG deduction for PV above kW"), optional=True)
-    oemag_share_percent = _decimal(_("share of the OeMAG deduction in %"), optional=True, most=100)
-    oemag_share_without_consumer_percent = _decimal(
+    floor_ct = decimal_field(_("lowest price in ct/kWh"), optional=True)
+    service_fee_ct = decimal_field(_("service fee in ct/kWh"))
+    base_fee_eur = decimal_field(_("base fee in EUR per point and month"), optional=True)
+    oemag_above_kw = decimal_field(_("OeMAG deduction for PV above kW"), optional=True)
+    oemag_share_percent = decimal_field(_("share of the OeMAG deduction in %"), optional=True, most=100)
+    oemag_share_without_consumer_percent = decimal_field(
         _("share in % for members without a consumer point"), optional=True, most=100
     )
     reserve = models.CharField(_("reserve while exempt"), max_length=7, choices=Reserve.choices, blank=True)
     payment = models.CharField(_("payment"), max_length=7, choices=Payment.choices, default=Payment.DAILY)
+    binding = models.CharField(_("price binding"), max_length=7, choices=Binding.choices, blank=True)
+    notice_months = models.PositiveSmallIntegerField(
+        _("notice period in months"), default=1, validators=[MaxValueValidator(MOST_NOTICE_MONTHS)]
+    )
+    special_notice_days = models.PositiveSmallIntegerField(
+        _("days of notice after this sheet is announced"), default=30, validators=[MaxValueValidator(365)]
+    )
+    announced_on = models.DateField(_("announced on"), null=True, blank=True)
+    max_capacity_kw = decimal_field(_("largest plant in kW"), optional=True)
 
     class Meta(Span.Meta):
         ordering = ["tariff_id", "first_day"]
@@ -108,6 +128,16 @@ class Sheet(Span):
             raise ValidationError({"reserve": _("Only consumers' sheets have a reserve.")})
         if self.oemag_above_kw is not None and self.tariff.side != Tariff.Side.PRODUCER:
             raise ValidationError({"oemag_above_kw": _("Only producers' sheets have an OeMAG deduction.")})
+        if self.max_capacity_kw is not None and self.tariff.side != Tariff.Side.PRODUCER:
+            raise ValidationError({"max_capacity_kw": _("Only producers' sheets have a largest plant.")})
+
+    def terms(self) -> dict[str, Any]:
+        """All that the sheet says, apart from when it holds and when it was announced."""
+        tiers = [model_to_dict(tier, exclude=["id", "sheet"]) for tier in self.notice_tiers.all()]
+        return model_to_dict(self, exclude=["id", "first_day", "last_day", "announced_on"]) | {
+            "extras": dict(self.extras.values_list("name", "price_ct")),
+            "notice_tiers": tiers,
+        }
 
 
 class SheetRevision(AppendOnly):
@@ -135,7 +165,7 @@ class Extra(models.Model):
 
     sheet = models.ForeignKey(Sheet, models.CASCADE, related_name="extras", verbose_name=_("tariff sheet"))
     name = models.CharField(_("name"), max_length=100)
-    price_ct = _decimal(_("ct/kWh"))
+    price_ct = decimal_field(_("ct/kWh"))
 
     class Meta:
         ordering = ["name"]
@@ -147,50 +177,51 @@ class Extra(models.Model):
         return self.name
 
 
-class MarketPrice(models.Model):
-    """E-Control's market price for a quarter."""
+class NoticeTier(models.Model):
+    """Another notice period for large points: one threshold, and either months or an agreement."""
 
-    first_day = models.DateField(_("first day of the quarter"), unique=True)
-    price_ct = _decimal(_("ct/kWh"))
-
-    class Meta:
-        ordering = ["first_day"]
-        verbose_name = _("market price")
-        verbose_name_plural = _("market prices")
-
-    def __str__(self) -> str:
-        return f"{self.first_day.year}-Q{(self.first_day.month + 2) // 3}"
-
-    @property
-    def period(self) -> Period:
-        return Period.quarter_of(self.first_day)
-
-    def clean(self) -> None:
-        if self.first_day and self.first_day != self.period.start:
-            raise ValidationError({"first_day": _("This is not the first day of a quarter.")})
-
-
-class OemagPrice(models.Model):
-    """OeMAG's price for a month, as published after it."""
-
-    first_day = models.DateField(_("first day of the month"), unique=True)
-    price_ct = _decimal(_("ct/kWh"))
+    sheet = models.ForeignKey(
+        Sheet, models.CASCADE, related_name="notice_tiers", verbose_name=_("tariff sheet")
+    )
+    from_kw = decimal_field(_("for plants from kW"), optional=True)
+    above_kw = decimal_field(_("for plants above kW"), optional=True)
+    from_monthly_kwh = decimal_field(_("from a mean of kWh a month"), optional=True)
+    months = models.PositiveSmallIntegerField(
+        _("notice period in months"),
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(MOST_NOTICE_MONTHS)],
+    )
+    individual = models.BooleanField(_("agreed individually"), default=False)
 
     class Meta:
-        ordering = ["first_day"]
-        verbose_name = _("OeMAG price")
-        verbose_name_plural = _("OeMAG prices")
+        ordering = ["from_kw", "above_kw", "from_monthly_kwh"]
+        verbose_name = _("notice period for large points")
+        verbose_name_plural = _("notice periods for large points")
+        constraints = [
+            models.CheckConstraint(
+                name="one_notice_threshold",
+                condition=Q(from_kw__isnull=False, above_kw=None, from_monthly_kwh=None)
+                | Q(from_kw=None, above_kw__isnull=False, from_monthly_kwh=None)
+                | Q(from_kw=None, above_kw=None, from_monthly_kwh__isnull=False),
+                violation_error_message=_(
+                    "Give exactly one threshold: from kW, above kW or from kWh a month."
+                ),
+            ),
+            models.CheckConstraint(
+                name="months_or_individual",
+                condition=Q(months__isnull=False, individual=False) | Q(months=None, individual=True),
+                violation_error_message=_("Give either the months, or that they are agreed individually."),
+            ),
+        ]
 
     def __str__(self) -> str:
-        return f"{self.first_day:%Y-%m}"
-
-    @property
-    def period(self) -> Period:
-        return Period.month_of(self.first_day)
+        return f"{self._meta.verbose_name}, {self.sheet}"
 
     def clean(self) -> None:
-        if self.first_day and self.first_day.day != 1:
-            raise ValidationError({"first_day": _("This is not the first day of a month.")})
+        by_capacity = self.from_kw is not None or self.above_kw is not None
+        if by_capacity and self.sheet_id and self.sheet.tariff.side != Tariff.Side.PRODUCER:
+            raise ValidationError(_("Only producers' sheets have notice periods by capacity."))
 
 
 class ZeroSheet(Span):
@@ -201,7 +232,7 @@ class ZeroSheet(Span):
         DAY = "day", _("day")
 
     window = models.CharField(_("netted per"), max_length=12, choices=Window.choices)
-    service_fee_ct = _decimal(_("service fee in ct/kWh"))
+    service_fee_ct = decimal_field(_("service fee in ct/kWh"))
     max_recipients = models.PositiveSmallIntegerField(_("most recipients"), validators=[MinValueValidator(1)])
 
     class Meta(Span.Meta):
@@ -218,66 +249,3 @@ class ZeroSheet(Span):
 
     def clean(self) -> None:
         self.refuse_overlap(ZeroSheet.objects.all())
-
-
-class FeeRule(Span):
-    """The membership fee. Where two rules overlap, the one that starts later holds."""
-
-    yearly_eur = models.DecimalField(
-        _("EUR per point and year"), max_digits=7, decimal_places=2, validators=[MinValueValidator(0)]
-    )
-    taxable = models.BooleanField(_("subject to VAT"), default=False)
-    first_year_credit = models.BooleanField(_("credit the months before the first full one"), default=False)
-    free_quota = models.BooleanField(_("free points for members in an EEG and the BEG"), default=False)
-    # Of x points, share·x + growth·log2(x/pivot)·x/pivot are free.
-    quota_from_points = models.PositiveSmallIntegerField(_("free quota: from this many points"), default=10)
-    quota_share = _decimal(_("free quota: share"), default="0.15")
-    quota_growth = _decimal(_("free quota: growth"), default="1.25")
-    quota_pivot = models.PositiveSmallIntegerField(
-        _("free quota: pivot in points"), default=25, validators=[MinValueValidator(1)]
-    )
-    credit_under_kwh = _decimal(_("BEG only: credit for a month under kWh"), optional=True)
-    surcharge_above_kwh = _decimal(_("BEG only: surcharge for a month above kWh"), optional=True)
-    volume_eur = _decimal(_("BEG only: EUR per such month"), default="1")
-
-    class Meta(Span.Meta):
-        ordering = ["first_day"]
-        verbose_name = _("fee rule")
-        verbose_name_plural = _("fee rules")
-        constraints = [
-            *Span.Meta.constraints,
-            models.UniqueConstraint(name="one_fee_rule_start", fields=["first_day"]),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.yearly_eur} EUR, {self.period}"
-
-
-class Rate(models.Model):
-    """A figure set by law or by the board. It holds from its first day until the next of its kind."""
-
-    class Kind(models.TextChoices):
-        VAT_PERCENT = "vat_percent", _("VAT in %")
-        FARMER_PERCENT = "farmer_percent", _("flat rate of farmers in %")
-        RESERVE_PERCENT = "reserve_percent", _("reserve or pool in % of the price")
-        MISMATCH_KWH = (
-            "mismatch_kwh",
-            _("difference to the grid operator tolerated per point and day, in kWh"),
-        )
-        PROVISIONAL_DAYS = "provisional_days", _("days after which a BEG's provisional values count as zero")
-        TURNOVER_LIMIT_EUR = "turnover_limit_eur", _("small-business limit in EUR a year")
-        TURNOVER_TOLERANCE_PERCENT = "turnover_tolerance_percent", _("tolerance above that limit in %")
-        TURNOVER_WARNING_PERCENT = "turnover_warning_percent", _("warning from this % of that limit")
-
-    kind = models.CharField(_("kind"), max_length=30, choices=Kind.choices)
-    first_day = models.DateField(_("first day"))
-    value = _decimal(_("value"))
-
-    class Meta:
-        ordering = ["kind", "first_day"]
-        verbose_name = _("rate")
-        verbose_name_plural = _("rates")
-        constraints = [models.UniqueConstraint(name="one_rate_a_day", fields=["kind", "first_day"])]
-
-    def __str__(self) -> str:
-        return f"{self.get_kind_display()}, {self.first_day}"
