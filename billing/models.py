@@ -5,7 +5,9 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from allocation.models import Gift
 from core.appendonly import AppendOnly
+from core.spans import Span
 from invoices.models import Document
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint
@@ -109,3 +111,31 @@ class FeeCharge(models.Model):
         constraints = [
             models.UniqueConstraint(name="one_fee_charge", fields=["member", "point", "day", "community"])
         ]
+
+
+class GiftWish(Span):
+    """A recipient as the giver named it, whether or not such a point exists. See `billing.wishes`."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="gift_wishes")
+    producer = models.ForeignKey(MeteringPoint, models.PROTECT, related_name="+")
+    recipient = models.CharField(max_length=33)
+
+
+class WishedGift(models.Model):
+    """Marks a gift that follows from wishes. The giver never sees it, since it tells who takes part."""
+
+    gift = models.OneToOneField(Gift, models.CASCADE, related_name="wished")
+
+
+class ErasureRequest(models.Model):
+    """An erasure that was asked for while something stood in its way."""
+
+    member = models.OneToOneField(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    requested_at = models.DateTimeField(_("requested at"))
+
+    class Meta:
+        verbose_name = _("request for erasure")
+        verbose_name_plural = _("requests for erasure")
+
+    def __str__(self) -> str:
+        return str(self.member)
