@@ -4,6 +4,7 @@ from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from core.days import VIENNA
@@ -114,9 +115,10 @@ def add_point(
 
     operator, count = operator_settings(), len(held.keys() | {point.number})
     extra_eur = topups.extra_top_up_eur(count, operator) - topups.extra_top_up_eur(len(held), operator)
-    if not held and not member.participations.exists() and not _keeps_first_top_up(member):
+    earlier = member.enrolments.filter(Q(status__in=Enrolment.WAITING) | Q(refund_due=True))
+    if not held and not earlier.exists():
         extra_eur += operator.first_top_up_eur
-    top_ups_ueur = topups.awaited_ueur(member)
+    top_ups_ueur = topups.awaited_ueur(earlier)
     if extra_eur:
         top_ups_ueur = max(top_ups_ueur, topups.topped_up_ueur(member)) + to_millionths(extra_eur)
     created = enrol(member, point, packages, top_ups_ueur, count, today)
@@ -126,10 +128,6 @@ def add_point(
     member.save(update_fields=["left_on"])
     advance(member, today)
     return list(member.enrolments.filter(pk__in=[each.pk for each in created]))
-
-
-def _keeps_first_top_up(member: Member) -> bool:
-    return member.enrolments.filter(refund_due=True).exists()
 
 
 def _next_number() -> str:

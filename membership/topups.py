@@ -2,10 +2,10 @@
 
 from decimal import Decimal
 
-from django.db.models import Max, Sum
+from django.db.models import Max, QuerySet, Sum
 
 from accounts.models import Account, Entry, Posting
-from core.units import from_millionths
+from core.units import rounded_eur
 from members.models import Member, Operator
 from membership.models import Enrolment
 from membership.setup import operator_settings
@@ -29,12 +29,12 @@ def topped_up_ueur(member: Member) -> int:
     return postings.aggregate(total=Sum("amount_ueur"))["total"] or 0
 
 
-def awaited_ueur(member: Member) -> int:
-    """What all top-ups together must reach for every waiting point to go on."""
-    waiting = member.enrolments.filter(status=Enrolment.Status.TOP_UP)
-    return waiting.aggregate(most=Max("top_ups_ueur"))["most"] or 0
+def awaited_ueur(enrolments: QuerySet[Enrolment]) -> int:
+    """What all of a member's top-ups together must reach for these enrolments to go on."""
+    return enrolments.aggregate(most=Max("top_ups_ueur"))["most"] or 0
 
 
 def top_up_missing_eur(member: Member) -> Decimal:
     """The amount for the payment code; zero if no point waits for money."""
-    return from_millionths(max(awaited_ueur(member) - topped_up_ueur(member), 0))
+    waiting = member.enrolments.filter(status=Enrolment.Status.TOP_UP)
+    return rounded_eur(max(awaited_ueur(waiting) - topped_up_ueur(member), 0))

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from functools import cached_property
 
 from django.conf import settings
@@ -141,6 +142,8 @@ class GridRequest(Terms):
         CHANGE = "change", _("change of terms")
 
     PENDING = (State.OPEN, State.SENT)
+    # Grid operators take a registration or deregistration only shortly before its day.
+    LEAD = timedelta(days=7)
 
     kind = models.CharField(_("kind"), max_length=13, choices=Kind.choices)
     cause = models.CharField(_("cause"), max_length=11, choices=Cause.choices)

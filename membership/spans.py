@@ -1,0 +1,141 @@
+"""What a confirmed request does to participations, the enrolment and the member."""
+
+from datetime import date
+
+from django.db.models import Max, ProtectedError
+from django.utils.translation import gettext as _
+
+from core import formats
+from core.days import ONE_DAY, Period
+from core.errors import Refused
+from members.models import Member
+from membership.checking import POINT_FIELDS
+from membership.data import PointData, to_json
+from membership.models import Enrolment, GridRequest
+from membership.setup import package_of
+from meteringpoints.models import Participation, TaxStatus
+from meteringpoints.participations import change_participation
+
+Status = Enrolment.Status
+Subject = Participation | Enrolment | GridRequest
+
+
+def _same(about: Subject) -> dict[str, int | None]:
+    return {"member_id": about.member_id, "point_id": about.point_id, "community_id": about.community_id}
+
+
+def running_enrolment(about: Subject) -> Enrolment | None:
+    return Enrolment.objects.filter(**_same(about)).exclude(status__in=Enrolment.CLOSED).first()
+
+
+def enrolment_of(span: Participation) -> Enrolment:
+    """An imported participation gets one when there is something to remember about it."""
+    point = span.point
+    described = PointData(number=point.number, **{name: getattr(point, name) for name in POINT_FIELDS})
+    return running_enrolment(span) or Enrolment.objects.create(
+        package=package_of(span.community),
+        status=Status.ACTIVE,
+        form=to_json(described),
+        rid=point.rid,
+        admitted_on=span.first_day,
+        **_same(span),
+    )
+
+
+def continuing(about: Subject, day: date) -> list[Participation]:
+    """The member's spans of that point and community that run from the day on without a gap."""
+    found: list[Participation] = []
+    later = Participation.objects.filter(**_same(about)).overlapping(Period(day))
+    for span in later.order_by("first_day"):
+        if found and span.first_day != found[-1].period.end:
+            break
+        found.append(span)
+    return found
+
+
+def require_continuing(about: Subject, day: date) -> list[Participation]:
+    if found := continuing(about, day):
+        return found
+    raise Refused(_("The metering point does not take part on %(day)s.") % {"day": formats.day(day)})
+
+
+def start(request: GridRequest, first_day: date) -> None:
+    enrolment = running_enrolment(request)
+    if not continuing(request, first_day):
+        if enrolment:
+            _take_over_point(enrolment, first_day)
+        Participation.objects.create(
+            tariff=request.tariff,  # type: ignore[misc]
+            factor=request.factor or 100,
+            static_share_percent=request.static_share_percent,
+            notice_months=enrolment.notice_months if enrolment else None,
+            first_day=first_day,
+            **_same(request),
+        )
+    if enrolment:
+        enrolment.status, enrolment.reason = Status.ACTIVE, ""
+        enrolment.save()
+    Member.objects.filter(pk=request.member_id).update(left_on=None)
+
+
+def _take_over_point(enrolment: Enrolment, first_day: date) -> None:
+    point, told = enrolment.point, enrolment.data
+    holders = set(point.participations.values_list("member", flat=True))
+    # Past days are priced by a plant's type and capacity, so a form does not overwrite a point with a past.
+    for name in POINT_FIELDS:
+        if not holders or getattr(point, name) in (None, ""):
+            setattr(point, name, getattr(told, name))
+    point.rid = enrolment.rid or point.rid
+    point.save()
+    if point.feeds_in and enrolment.member_id not in holders:
+        TaxStatus.objects.update_or_create(
+            point=point, first_day=first_day, defaults={"status": told.tax_status}
+        )
+
+
+def change(request: GridRequest, first_day: date) -> None:
+    term = "factor" if request.kind == GridRequest.Kind.CHANGE_FACTOR else "static_share_percent"
+    first, *_later = set_terms(request, first_day, **{term: getattr(request, term)})
+    if term == "factor" and (request.factor_is_chosen or running_enrolment(request)):
+        enrolment = enrolment_of(first)
+        enrolment.factor_is_chosen = request.factor_is_chosen
+        enrolment.save()
+
+
+def set_terms(about: Subject, first_day: date, **terms: object) -> list[Participation]:
+    """Also in the spans that follow, such as one that starts with a tariff chosen ahead."""
+    return [
+        change_participation(span, max(first_day, span.first_day), **terms)
+        for span in require_continuing(about, first_day)
+    ]
+
+
+def end(request: GridRequest, last_day: date, *, comes_back: bool) -> None:
+    cut = continuing(request, last_day + ONE_DAY)
+    comes_back = comes_back and bool(cut) and cut[-1].last_day is None
+    enrolment = enrolment_of(cut[-1]) if comes_back else running_enrolment(request)
+    if enrolment:
+        if comes_back:
+            for term in ("tariff", "factor", "static_share_percent", "notice_months"):
+                setattr(enrolment, term, getattr(cut[-1], term))
+        enrolment.status = Status.SUSPENDED if comes_back else Status.ENDED
+        enrolment.save()
+    for span in cut:
+        if span.first_day <= last_day:
+            span.last_day = last_day
+            span.save()
+            continue
+        try:
+            span.delete()
+        except ProtectedError:
+            cause = _("The participation from %(day)s has been billed and cannot end before it begins.")
+            raise Refused(cause % {"day": formats.day(span.first_day)}) from None
+    note_leaving(request.member)
+
+
+def note_leaving(member: Member) -> None:
+    """A member has left with the last day of their last point."""
+    to_come = member.enrolments.exclude(status__in=[Status.ACTIVE, *Enrolment.CLOSED])
+    if not to_come.exists() and not member.participations.filter(last_day=None).exists():
+        member.left_on = member.participations.aggregate(last=Max("last_day"))["last"]
+        member.save(update_fields=["left_on"])
