@@ -12,6 +12,7 @@ from accounts.balances import balances
 from allocation.findings import open_findings
 from allocation.models import DayShare
 from billing.pool import pool_of
+from billing.savings import estimated_savings
 from billing.taxes import tax_sums, turnovers
 from core.days import Period
 from core.output import Row
@@ -19,6 +20,7 @@ from core.units import from_millionths
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
 from members.models import Community, Member
+from tariffs.savings import Part
 
 
 class Table(NamedTuple):
@@ -75,6 +77,26 @@ def member_balances(members: QuerySet[Member]) -> Table:
         (
             (member.number, member.name, *map(from_millionths, found[member.pk]))
             for member in members.order_by(Length("number"), "number")
+        ),
+    )
+
+
+def savings(communities: list[Community], month: Period) -> Table:
+    found = estimated_savings(communities, month)
+    members = Member.objects.order_by(Length("number"), "number").values_list("pk", "number", "name")
+    return Table.of(
+        ["member", "name", "kwh", *(f"{part}_eur" for part in Part), "total_eur", "not_known"],
+        (
+            (
+                number,
+                name,
+                saving.kwh,
+                *map(saving.gross_eur.get, Part),
+                saving.total_eur,
+                " ".join(saving.missing),
+            )
+            for pk, number, name in members
+            if (saving := found.get(pk))
         ),
     )
 

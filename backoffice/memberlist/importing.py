@@ -217,14 +217,15 @@ class _Import:
             column = _COLUMN_OF_FIELD.get(violation.field, violation.field)
             self._refuse(row_of[id(violation.participation)], column, violation.cause)
         if not self.faults:
-            self.summary.participations = write(written, (*participations.TERMS, "last_day"), len(spans))
+            fields = (*participations.TERMS, "last_day", "notice_months")
+            self.summary.participations = write(written, fields, len(spans))
         return spans
 
     def _apply_terms(self, row: Row, span: Participation, member: Member) -> bool:
         """Put the row's terms on the span, and tell whether that changed it."""
         terms = {"member_id": member.pk, "tariff_id": row.values["tariff"].pk}
-        for name, key in (("factor", "factor"), ("static_share_percent", "static_share")):
-            if key in row.values:
+        for name in ("factor", "static_share_percent", "notice_months"):
+            if (key := _COLUMN_OF_FIELD.get(name, name)) in row.values:
                 terms[name] = row.values[key]
         if "active_to" in self.table.columns:
             terms["last_day"] = row.values.get("active_to")

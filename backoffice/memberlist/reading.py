@@ -24,7 +24,7 @@ from meteringpoints.models import MeteringPoint, Participation
 
 ADDRESS = ("name", "street", "postcode", "town")
 MEMBER_FIELDS = (*ADDRESS, "email", "phone", "iban", "account_holder", "uid")
-POINT_FIELDS = ("direction", "site", "rid", "plant", "capacity_kw", "full_feed_in")
+POINT_FIELDS = ("direction", "site", "rid", "grid_level", "plant", "capacity_kw", "full_feed_in")
 _IN_EVERY_ROW = ("member", "metering_point", "direction", "community", "tariff", "active_from")
 _PLANT_ONLY = ("plant", "capacity_kw", "full_feed_in", "tax_status")
 _SPELLINGS = {key: keys_by_spelling(choices) for key, choices in CHOICES.items()}
@@ -106,6 +106,8 @@ def _parsers(table: Table) -> dict[str, Callable[[Cell], Any]]:
         "full_feed_in": lambda cell: _choice("full_feed_in", cell) == "yes",
         "site": partial(_text, MeteringPoint, "site"),
         "rid": _rid,
+        "grid_level": _grid_level,
+        "notice_months": _notice_months,
         "capacity_kw": lambda cell: _fitting(MeteringPoint, "capacity_kw", _number(cell, mark)),
         "community": text_of,
         "tariff": text_of,
@@ -153,6 +155,18 @@ def _rid(cell: Cell) -> int:
     if match := re.fullmatch(r"(?:rid[- ]?)?([1-9][0-9]{0,3})", _digits_as_text(cell).lower()):
         return int(match[1])
     raise BadCell(_("“%(text)s” is not a RID like 12 or RID-12."), cell)
+
+
+def _grid_level(cell: Cell) -> int:
+    if match := re.fullmatch(r"(?:(?:ne|netzebene)[- ]?)?([1-7])", _digits_as_text(cell).lower()):
+        return int(match[1])
+    raise BadCell(_("“%(text)s” is not a grid level from 1 to 7."), cell)
+
+
+def _notice_months(cell: Cell) -> int:
+    if match := re.fullmatch(r"([0-9]{1,3}) ?(?:monate?|months?)?", _digits_as_text(cell).lower()):
+        return _fitting(Participation, "notice_months", int(match[1]))
+    raise BadCell(_("“%(text)s” is not a whole number of months."), cell)
 
 
 def _day(cell: Cell, day_first: bool | None) -> date:

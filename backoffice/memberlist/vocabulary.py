@@ -23,6 +23,7 @@ HEADINGS: Aliases = {
     "direction": ("Richtung", "Energierichtung"),
     "site": ("site address", "Standort", "Anlagenadresse", "Anlagenstandort"),
     "rid": (),
+    "grid_level": ("Netzebene", "NE"),
     "plant": ("plant type", "Anlage", "Anlagentyp", "Anlagenart", "Erzeugungsart", "Art der Anlage"),
     "capacity_kw": (
         "capacity", "Leistung", "Leistung kW", "Leistung in kW", "Leistung kWp", "Engpassleistung",
@@ -39,6 +40,7 @@ HEADINGS: Aliases = {
     "active_to": ("to", "last day", "aktiv bis", "gültig bis", "Teilnahme bis", "bis", "Ende", "letzter Tag"),
     "factor": ("Faktor", "Faktor in %", "Teilnahmefaktor", "Teilnahmefaktor in %"),
     "static_share": ("static share percent", "statischer Anteil", "statischer Anteil in %", "Anteil"),
+    "notice_months": ("notice", "Kündigungsfrist", "Kündigungsfrist in Monaten", "Kündigungsfrist Monate"),
 }  # fmt: skip
 
 CHOICES: dict[str, Aliases] = {

@@ -119,9 +119,9 @@ def _read(part: Part, entry: Entry) -> _Wanted:
         if key in entry.values:
             with entry.reading(key):
                 values[key] = read_value(_field(part, key), entry.values[key])
-        elif part.whole:
+        elif part.whole and key not in part.kept:
             values[key] = _field(part, key).get_default()
-        if key in part.identity and not values.get(key):
+        if key in part.identity and not values.get(key) and not _field(part, key).null:
             raise entry.fault(key, _("This key needs a value."))
     lists = [
         (rows, [_read(rows, row) for row in entry.entries(rows.name)])

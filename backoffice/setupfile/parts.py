@@ -12,8 +12,22 @@ from django.utils.translation import gettext as _
 from backoffice.setupfile.entries import Entry
 from backoffice.setupfile.values import month_start, quarter_start
 from billing.revisions import revising
+from invoices.models import TaxNote
 from members.models import Association, Community, Operator, VatStatus
-from tariffs.models import Extra, FeeRule, MarketPrice, OemagPrice, Rate, Sheet, Tariff, ZeroSheet
+from meteringpoints.models import GridOperator
+from tariffs.models import (
+    Extra,
+    FeeRule,
+    GridSaving,
+    Levy,
+    MarketPrice,
+    NoticeTier,
+    OemagPrice,
+    Rate,
+    Sheet,
+    Tariff,
+    ZeroSheet,
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +41,7 @@ class Part:
     fixed: tuple[str, ...] = ()  # keys that cannot change once stored
     other_keys: tuple[str, ...] = ()  # allowed, but read elsewhere
     whole: bool = False  # a key that is left out means its default, not "as stored"
+    kept: tuple[str, ...] = ()  # keys that stay as stored even so
     lists: tuple["Part", ...] = ()  # each replaces the object's rows of that model
     owner: str = ""  # in a list, the field that points to the object
     entries: Callable[[Entry, str], list[Entry]] = field(default=Entry.entries)
@@ -57,7 +72,7 @@ def _tariffs(file: Entry, name: str) -> list[Entry]:
     for sheet in file.entries(name):
         code = str(sheet.values.get("tariff", "")).strip()
         tariff = tariffs.setdefault(code.lower(), Entry(sheet.file, sheet.place, {"tariff": code}))
-        for key in ("side", "name"):
+        for key in _TARIFF:
             value = sheet.values.get(key)
             if value is not None and str(tariff.values.setdefault(key, value)).lower() != str(value).lower():
                 raise sheet.fault(key, _("%(other)s says otherwise.") % {"other": tariff.place})
@@ -69,6 +84,8 @@ def _tariffs(file: Entry, name: str) -> list[Entry]:
 
 
 _PARTY = _keys("name street postcode town email phone uid register_number iban account_holder")
+_TARIFF = _keys("side name community_kind plant feed_in", open="is_open")
+_THRESHOLDS = ("from_kw", "above_kw", "from_monthly_kwh")
 _FROM = {"from": "first_day"}
 _OEMAG = ("above_kw", "share_percent", "share_without_consumer_percent")
 _SPAN = {**_FROM, "to": "last_day"}
@@ -86,13 +103,29 @@ PARTS = (
         identity=("code",),
         lists=(Part("vat", VatStatus, _FROM | _keys("status"), identity=("from",), owner="community"),),
     ),
+    Part("grid_operator", GridOperator, _keys("code name area"), identity=("code",)),
+    Part(
+        "grid_saving",
+        GridSaving,
+        _SPAN | _keys("area level_4_ct level_5_ct level_6_ct level_7_ct"),
+        identity=("area", "from"),
+        whole=True,
+    ),
+    Part(
+        "levy",
+        Levy,
+        _SPAN | _keys("kind grid_level net_ct household_net_ct"),
+        identity=("kind", "grid_level", "from"),
+        whole=True,
+    ),
+    Part("tax_note", TaxNote, _keys("text", case="tax"), identity=("case",)),
     Part("rate", Rate, _FROM | _keys("kind value"), identity=("kind", "from")),
     _price_list("market_price", MarketPrice, quarter_start),
     _price_list("oemag_price", OemagPrice, month_start),
     Part(
         "sheet",
         Tariff,
-        _keys("side name", tariff="code"),
+        _TARIFF | _keys(tariff="code"),
         identity=("tariff",),
         fixed=("side",),
         entries=_tariffs,
@@ -102,11 +135,23 @@ PARTS = (
         Sheet,
         _SPAN
         | _keys("tariff price_ct markup_ct floor_ct service_fee_ct base_fee_eur reserve payment")
+        | _keys("binding notice_months special_notice_days announced_on max_capacity_kw")
         | {f"oemag.{key}": f"oemag_{key}" for key in _OEMAG},
         identity=("tariff", "from"),
-        other_keys=("side", "name", "reason"),
+        other_keys=(*_TARIFF, "reason"),
         whole=True,
-        lists=(Part("extras", Extra, _keys("name", ct="price_ct"), identity=("name",), owner="sheet"),),
+        kept=("announced_on",),
+        lists=(
+            Part("extras", Extra, _keys("name", ct="price_ct"), identity=("name",), owner="sheet"),
+            Part(
+                "notice",
+                NoticeTier,
+                _keys(" ".join(_THRESHOLDS)) | _keys("months individual"),
+                identity=_THRESHOLDS,
+                whole=True,
+                owner="sheet",
+            ),
+        ),
         revising=revising,
     ),
     Part(

@@ -18,6 +18,7 @@ _FLAGS = {"true": True, "yes": True, "ja": True, "false": False, "no": False, "n
 _CLEANERS: dict[str, Callable[[str], str]] = {"iban": clean_iban, "uid": clean_uid}
 _ID_EXAMPLES = {
     "grid_operator": "AT008000",
+    "meteringpoints.GridOperator.code": "AT008000",
     "partner_id": "RC100001",
     "ec_id": "AT00800000000RC100001000000000001",
 }
@@ -41,8 +42,8 @@ def read_value(field: models.Field, value: object) -> Any:
             return _number(text)
         case models.IntegerField():
             return _whole_number(text)
-    if field.name in _ID_EXAMPLES:
-        return _market_id(field, text)
+    if example := _ID_EXAMPLES.get(field.name) or _ID_EXAMPLES.get(str(field)):
+        return _market_id(field, text, example)
     return _CLEANERS.get(field.name, str)(text)
 
 
@@ -101,11 +102,11 @@ def _whole_number(text: str) -> int:
     return int(number)
 
 
-def _market_id(field: models.Field, text: str) -> str:
+def _market_id(field: models.Field, text: str, example: str) -> str:
     compact = text.replace(" ", "").upper()
     try:
         field.run_validators(compact)
     except ValidationError:
         cause = _("“%(text)s” is not an ID like %(example)s.")
-        raise ValidationError(cause % {"text": text[:60], "example": _ID_EXAMPLES[field.name]}) from None
+        raise ValidationError(cause % {"text": text[:60], "example": example}) from None
     return compact

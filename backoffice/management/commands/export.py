@@ -21,6 +21,7 @@ _OPTIONS = {
     "findings": ({"community"}, {"month"}),
     "invoices": ({"month"}, {"community", "pdfs"}),
     "balances": (set(), {"community"}),
+    "savings": ({"month"}, {"community"}),
     "turnover": ({"year"}, {"community"}),
     "taxes": (set(), {"community", "year", "month"}),
     "pool": (set(), {"community"}),
@@ -32,7 +33,7 @@ def _one_or_all(community: Community | None) -> list[Community]:
 
 
 class Command(commands.Command):
-    help = "Print energy, findings, invoices, balances, turnover, taxes or the pool."
+    help = "Print energy, findings, invoices, balances, savings, turnover, taxes or the pool."
     prints_rows = True
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -75,6 +76,9 @@ class Command(commands.Command):
         if community:
             members = members.filter(pk__in=community.participations.values("member"))
         return exports.member_balances(members)
+
+    def _savings(self, month: Period, community: Community | None) -> exports.Table:
+        return exports.savings(_one_or_all(community), month)
 
     def _turnover(self, year: int, community: Community | None) -> exports.Table:
         return exports.turnover(_one_or_all(community), year)
