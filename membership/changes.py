@@ -87,7 +87,7 @@ def _request_change(
 def change_tariff(participation: Participation, tariff: Tariff, from_day: date) -> Participation:
     """Returns the span that starts then. The caller checks that the price binding has ended."""
     lock()
-    offered = tariffs_for(participation.point, participation.community, from_day)
+    offered = tariffs_for(participation.point, participation.community.kind, from_day)
     if tariff != participation.tariff and tariff not in offered:
         raise Refused(_("This tariff is not offered for this metering point."))
     return spans.set_terms(participation, from_day, tariff=tariff)[0]
@@ -95,7 +95,7 @@ def change_tariff(participation: Participation, tariff: Tariff, from_day: date) 
 
 @transaction.atomic
 def suspend(member: Member, *, today: date, user: User | None = None) -> list[GridRequest]:
-    """Deregister the member's consumer points for now, tomorrow being their last day. Returns new requests."""
+    """Deregister the member's consumer points for now; tomorrow is their last day. Returns new requests."""
     lock()
     for request in grid.pending(member=member, cause=Cause.READMISSION).filter(state=State.OPEN):
         grid.withdraw(request)
@@ -117,7 +117,8 @@ def suspend(member: Member, *, today: date, user: User | None = None) -> list[Gr
 def readmit(member: Member, *, today: date, user: User | None = None) -> list[GridRequest]:
     """Take back unsent suspensions, and register suspended points again on their old terms.
 
-    A suspension that is sent but not confirmed needs another call afterwards. Returns the new requests.
+    The factor is cut to what is still free. A suspension that is sent but not confirmed needs another call
+    afterwards. Returns the new requests.
     """
     lock()
     for request in grid.pending(member=member, cause=Cause.SUSPENSION).filter(state=State.OPEN):
@@ -127,5 +128,10 @@ def readmit(member: Member, *, today: date, user: User | None = None) -> list[Gr
         ending = spans.continuing(enrolment, today)
         first_day = (ending[-1].last_day or today if ending else today) + ONE_DAY
         fields = {"wanted_day": first_day, "not_before": today, "requested_by": user}
-        requests.append(open_registration(enrolment, Cause.READMISSION, factor=enrolment.factor, **fields))
+        others = [
+            each for key, each in claims(enrolment.point, first_day).items() if key != enrolment.community_id
+        ]
+        factor = min(enrolment.factor or 100, 100 - sum(each.factor or 0 for each in others))
+        if factor > 0:
+            requests.append(open_registration(enrolment, Cause.READMISSION, factor=factor, **fields))
     return requests

@@ -154,7 +154,7 @@ def _fill_in(enrolment: Enrolment, offer: Offer, today: date) -> None:
     if not enrolment.community:
         enrolment.community = offer.community_for(enrolment.package, told.grid_operator, enrolment.rid)
     if enrolment.community and not enrolment.tariff:
-        offered = list(tariffs_for(point_from(told), enrolment.community, today))
+        offered = tariffs_for(point_from(told), enrolment.community.kind, today)
         if code := told.tariffs.get(enrolment.package):
             offered = [tariff for tariff in offered if tariff.code == code]
         enrolment.tariff = offered[0] if len(offered) == 1 else None

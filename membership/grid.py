@@ -147,7 +147,8 @@ def _drop(request: GridRequest, state: str, reason: str, *, room_is_free: bool =
         if request.cause == Cause.READMISSION:
             enrolment.status = Status.SUSPENDED
         else:
-            enrolment.doubts = [Enrolment.Hold.GRID_REFUSED if reason else Enrolment.Hold.ADMISSION]
+            was_refused = state == State.REFUSED or reason
+            enrolment.doubts = [Enrolment.Hold.GRID_REFUSED if was_refused else Enrolment.Hold.ADMISSION]
             enrolment.status, enrolment.holds, enrolment.admitted_on = Status.STAFF, enrolment.doubts, None
         enrolment.reason = reason
         enrolment.save()
