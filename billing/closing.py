@@ -12,6 +12,7 @@ from accounts import ledger
 from allocation.findings import accept_mismatches
 from billing.membermonth import load_member_months
 from billing.models import Closing
+from billing.monthly import post_monthly
 from billing.reserve import keep_released
 from billing.settlement import set_closed, settle
 from billing.taxes import turnovers
@@ -24,7 +25,8 @@ from invoices.corrections import what_changed
 from invoices.issuing import Draft, issue
 from invoices.models import Document
 from members.models import Community, Member, User
-from meteringpoints.models import CommunityDay, Participation
+from meteringpoints.models import CommunityDay, Participation, TaxStatus
+from tariffs.charges import Tax
 
 MEMBERS_AT_ONCE = 1_000
 
@@ -95,9 +97,28 @@ def _close(community: Community, month: Period, today: date) -> Closed:
             _("%(community)s charges VAT but has no UID, which its invoices must show.")
             % {"community": community.code}
         )
+    closed.warnings += _reverse_charge_warnings(community, month, closed.issued)
     closed.warnings += filter(None, (each.warning for each in turnovers([community], month.start.year)))
     set_closed(community.pk, month, not closed.held)
     return closed
+
+
+def _reverse_charge_warnings(community: Community, month: Period, issued: list[Document]) -> list[str]:
+    plants = community.participations.overlapping(month).filter(
+        point__tax_statuses__status=TaxStatus.Status.BUSINESS
+    )
+    businesses = set(plants.values_list("member", flat=True))
+    return [
+        _(
+            "The reverse-charge credit for member %(member)s must show both UIDs, and one is missing. "
+            "Enter it, then reissue the document."
+        )
+        % {"member": document.member}
+        for document in issued
+        if document.member_id in businesses
+        and not (community.uid and document.member.uid)
+        and any(line.charge.tax is Tax.REVERSE_CHARGE for line in document.content.statement.credit.lines)
+    ]
 
 
 def _members(community: Community, month: Period) -> list[Member]:
@@ -111,7 +132,8 @@ def _members(community: Community, month: Period) -> list[Member]:
 
 def _invoice(community: Community, month: Period, members: Sequence[Member], today: date) -> list[Document]:
     member_months = load_member_months(community, month, members)
-    ledger.post([due for each in member_months for due in each.dues()])
+    post_monthly(community.pk, month, [member.pk for member in members])
+    ledger.post([each.rounding() for each in member_months])
     keep_released(community.pk, month.start.year)
 
     standing = {

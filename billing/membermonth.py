@@ -13,6 +13,7 @@ from accounts.ledger import Due
 from accounts.models import Entry
 from billing.amounts import Legs, book_day, book_statement
 from billing.models import DayCharge, StoredTerms
+from billing.monthly import month_due
 from core.days import Period
 from invoices.content import Day, PointSheet, Statement
 from invoices.lines import Usage, statement_of
@@ -62,23 +63,18 @@ class MemberMonth:
         sheets = (_sheet(self.participations[point_id], days) for point_id, days in self.days.items())
         return tuple(sorted(sheets, key=lambda sheet: (sheet.feeds_in, sheet.point)))
 
-    def dues(self) -> list[Due]:
-        """The days that are paid monthly, and the rounding that brings every account to the statement."""
-        monthly, rounding = Legs(self.community_id), Legs(self.community_id)
+    def rounding(self) -> Due:
+        """What brings every account from the sum of the days to the statement."""
+        legs = Legs(self.community_id)
         reverse_charge_percent = Decimal(0)
-        for point_id, days in self.days.items():
+        for days in self.days.values():
             for day in days:
-                books = book_day(day.terms, day.day, day.shared_ukwh, day.gifted_ukwh)
-                rounding.add(books, self.member.pk, sign=-1)
-                if day.terms.monthly:
-                    monthly.add(books, self.member.pk, point_id)
+                legs.add(
+                    book_day(day.terms, day.day, day.shared_ukwh, day.gifted_ukwh), self.member.pk, sign=-1
+                )
                 reverse_charge_percent = day.terms.reverse_charge_percent or reverse_charge_percent
-        rounding.add(book_statement(self.statement, reverse_charge_percent), self.member.pk)
-        cause = f"{self.community_id}:{self.month.start:%Y-%m}:{self.member.pk}"
-        return [
-            Due(f"{kind}:{cause}", kind, self.month.last_day, legs, self.community_id)
-            for kind, legs in ((Entry.Kind.MONTHLY, monthly), (Entry.Kind.ROUNDING, rounding))
-        ]
+        legs.add(book_statement(self.statement, reverse_charge_percent), self.member.pk)
+        return month_due(Entry.Kind.ROUNDING, self.month, self.member.pk, legs)
 
 
 def _sheet(participations: list[Participation], days: list[PricedDay]) -> PointSheet:

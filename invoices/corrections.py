@@ -77,6 +77,11 @@ def cancel_and_reissue(document: Document, *, reason: str, today: date) -> tuple
             % {"number": document, "successor": successor}
         )
     content = document.content
+    if content.statement == Statement():
+        raise Refused(
+            _("%(number)s only takes back earlier documents, so there is nothing to issue anew.")
+            % {"number": document}
+        )
     period, month = Period.inclusive(content.first_day, content.last_day), Period.month_of(document.month)
     document = Document.objects.select_related("member", "community").get(pk=document.pk)
     cancelling = Draft(document.member, Kind.CANCELLATION, period, Statement(), (), document, reason.strip())

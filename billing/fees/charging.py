@@ -44,6 +44,9 @@ class Key(NamedTuple):
 @transaction.atomic
 def charge_fees(on: date, *, today: date) -> list[Document]:
     """Post each fee and credit due up to `on`. One that has changed since it was charged is corrected."""
+    if on.year > today.year + 1:
+        # A slip in the year would issue documents for decades, and none can be withdrawn.
+        raise Refused(_("Fees can be charged up to the end of next year, not up to %(day)s.") % {"day": on})
     ledger.lock()
     due = _statements(on)
     rows = FeeCharge.objects.filter(day__lte=on).annotate(number=F("point__number"))
@@ -73,8 +76,10 @@ def _charge(
     dues, drafts = [], []
     for key, statement in statements.items():
         legs = Legs(community.pk)
-        legs.add(book_statement(statement), key.member_id, points[key.point].pk)
-        dues.append(ledger.Due("fee:" + ":".join(map(str, key)), Entry.Kind.FEE, key.day, legs, community.pk))
+        point_id = points[key.point].pk  # its number may be put right later
+        legs.add(book_statement(statement), key.member_id, point_id)
+        cause = f"fee:{community.pk}:{key.day}:{key.member_id}:{point_id}"
+        dues.append(ledger.Due(cause, Entry.Kind.FEE, key.day, legs, community.pk))
         previous = _standing(charged[key].document) if key in charged else None
         reason = _("The membership fee has been put right.") if previous else ""
         kind = Kind.FEE_CORRECTION if previous else Kind.FEE

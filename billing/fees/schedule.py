@@ -87,13 +87,18 @@ class Schedule:
 
         One that joins beside the others gets its share. One that the point moves to does not: it has paid.
         """
-        spans = [(stay.community_id, stay.period & Period.year(year)) for stay in self._by_point[point]]
+        stays = self._by_point[point]
+        in_beg = {stay.community_id: stay.in_beg for stay in stays}
+        spans = [(stay.community_id, stay.period & Period.year(year)) for stay in stays]
         sharers: dict[date, list[int]] = {}
         current: set[int] = set()
         for day in sorted({span.start for _community_id, span in spans if span}):
             active = {community_id for community_id, span in spans if day in span}
-            if not current or (active & current and active - current):
-                current |= active
+            if len(active) > len(current):
+                # A newcomer of the same kind as a sharer that was left has taken that one's place.
+                left = {in_beg[each] for each in current - active}
+                newcomers = sorted(active - current, key=lambda each: (in_beg[each] in left, each))
+                current |= set(newcomers[: len(active) - len(current)])
                 sharers[day] = sorted(current)
         return sharers
 

@@ -86,6 +86,41 @@ def test_a_monthly_sheet_posts_at_the_close():
     assert balance(club.consumer) == D("-13.2")
 
 
+@pytest.mark.parametrize(("was", "now"), [("monthly", "daily"), ("daily", "monthly")])
+def test_an_invoiced_day_stands_on_the_account_once_when_its_payment_is_switched(was, now):
+    club = Club(buy={"payment": was})
+    club.share(100)
+    club.close()
+    club.buy.payment = now
+    club.buy.save()
+    club.settle()
+    assert balance(club.consumer) == D("-13.2")
+    assert (club.close().issued, balance(club.consumer)) == ([], D("-13.2"))
+
+
+def test_new_data_for_an_invoiced_monthly_day_posts_the_difference():
+    club = Club(buy={"payment": "monthly"})
+    club.share(100)
+    club.close()
+    club.share(50)
+    club.settle()
+    assert balance(club.consumer) == D("-6.6")
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "warnings"),
+    [("ATU13585627", "ATU99999911", 0), ("", "ATU99999911", 1), ("ATU13585627", "", 1)],
+)
+@pytest.mark.usefixtures("english")
+def test_a_reverse_charge_credit_without_both_uids_is_warned_of(ours, theirs, warnings):
+    club = Club(vat="exempt", uid=ours)
+    club.producer.member.uid = theirs
+    club.producer.member.save()
+    club.producer.point.tax_statuses.create(first_day=club.producer.first_day, status="business")
+    club.share(100)
+    assert ["both UIDs" in warning for warning in club.close().warnings] == [True] * warnings
+
+
 def test_the_document_shows_the_accounts_month():
     club = Club()
     ledger.post([top_up("paid later", {club.consumer.member: 50_000_000})])

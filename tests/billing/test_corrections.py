@@ -253,3 +253,11 @@ class TestCancelAndReissue:
         assert [each.number for each in corrected(club, club.consumer).refers_to] == [
             documents(club.consumer)[2].number
         ]
+
+    def test_a_correction_that_leaves_nothing_is_not_reissued_as_an_empty_invoice(self, teilstrom):
+        club = invoiced()
+        member = club.consumer.member
+        club.consumer.delete()
+        club.close()
+        refused = teilstrom("reissue", member.documents.latest("pk").number, "--reason", "Name")
+        assert (refused.status, member.documents.count(), member.accounts.get().balance_ueur) == (1, 2, 0)

@@ -7,6 +7,7 @@ from billing.fees.charging import charge_fees
 from billing.fees.schedule import free_points
 from billing.verification import verify
 from core.days import Period
+from core.errors import Refused
 from invoices.corrections import cancel_and_reissue
 from meteringpoints.readings import Code
 from tariffs.models import FeeRule
@@ -164,3 +165,33 @@ def test_a_fee_charged_to_the_wrong_holder_is_corrected_even_after_a_reissue():
     )
     assert (wrong.accounts.get().balance_ueur, balance(joined)) == (0, -12)
     assert charge() == []
+
+
+@pytest.mark.parametrize("joins_beg", [date(2024, 1, 1), date(2024, 6, 1), date(2024, 9, 1)])
+def test_a_move_to_another_club_leaves_the_beg_its_half(joins_beg):
+    rule()
+    first = f.ConsumerFactory(first_day=date(2024, 1, 1), last_day=date(2024, 5, 31), factor=50)
+    again(first, community=f.CommunityFactory(), first_day=date(2024, 6, 1))
+    beg = again(first, community=f.CommunityFactory(kind="beg"), first_day=joins_beg).community
+    charge(date(2024, 12, 31))
+    assert (beg.accounts.get().balance_ueur, balance(first)) == (6_000_000, -12)
+
+
+def test_a_fee_is_corrected_after_its_points_number_was_put_right():
+    fee_rule = rule()
+    joined = f.ConsumerFactory(first_day=NEW_YEAR)
+    charge()
+    joined.point.number = f.point_number(1)
+    joined.point.save()
+    fee_rule.yearly_eur = 10
+    fee_rule.save()
+    charge()
+    assert balance(joined) == -10
+
+
+def test_a_day_years_ahead_is_refused():
+    rule()
+    joined = f.ConsumerFactory()
+    with pytest.raises(Refused, match="2062-01-01"):
+        charge(date(2062, 1, 1))
+    assert documents(joined) == []
