@@ -14,9 +14,10 @@ from django.utils.translation import gettext as _
 from backoffice.demo.scenes import SCENES
 from backoffice.demo.stage import Stage
 from core.errors import Refused
-from members.models import User
+from members.models import Member, User
 
 STAFF_EMAIL = "verwaltung@example.org"
+_MEMBERS_WITH_LOGIN = ("1001", "1002", "1009")
 # Marks the folder as the demo's to empty. It stays empty itself until the demo is complete.
 _MARKER = "invented-data.json"
 _KEPT = {_MARKER, "secret-key"}
@@ -38,6 +39,10 @@ def ensure_demo(stage: Stage, *, fresh: bool) -> dict[str, str]:
         scene(stage)
     logins = {STAFF_EMAIL: secrets.token_hex(5)}
     User.objects.create_superuser(STAFF_EMAIL, logins[STAFF_EMAIL])
+    for member in Member.objects.filter(number__in=_MEMBERS_WITH_LOGIN).order_by("number"):
+        logins[member.email] = secrets.token_hex(5)
+        member.user = User.objects.create_user(member.email, logins[member.email])
+        member.save()
     marker.write_text(json.dumps({"built_on": str(stage.today), "logins": logins}))
     return logins
 

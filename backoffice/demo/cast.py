@@ -48,6 +48,7 @@ class Site:
     yearly_kwh: int = 0
     plant: Plant | None = None
     has_uid: bool = False
+    prefers_flex: bool = False  # in the branch club
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ SITES = (
     Site(1006, "Bäckerei Süß GmbH", "Marktstraße 8", {VALLEY: 50, BEG: 50}, Use.BAKERY, 38000, has_uid=True),
     Site(1007, "Lukas Hofer", "Lindenallee 17", {HILL: 100}, Use.HOUSEHOLD, 3800, Plant("pv", 18)),
     Site(1008, "Theresa Größl", "Bergstraße 23", {HILL: 100}, Use.HOUSEHOLD, 2600),
-    Site(1009, "Familie Novak", "Wiesenring 6", {HILL: 70, BEG: 30}, Use.HEAT_PUMP, 8500),
+    Site(1009, "Familie Novak", "Wiesenring 6", {HILL: 70, BEG: 30}, Use.HEAT_PUMP, 8500, prefers_flex=True),
     Site(1010, "Franz Leitner", "Waldrand 3", {HILL: 100}, Use.HOUSEHOLD, 3000),
     Site(1011, "Miriam Auer", "Ringstraße 40/12", {BEG: 100}, Use.HOUSEHOLD, 2300),
     Site(

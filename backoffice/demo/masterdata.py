@@ -3,12 +3,24 @@
 from schwifty import IBAN
 from stdnum.at import uid
 
-from backoffice.demo.cast import BEG, CLUBS, GRID_OPERATOR, POINTS, Club, Point
+from backoffice.demo.cast import BEG, CLUBS, GRID_OPERATOR, POINTS, VALLEY, Club, Point, point_of
 from core import output
-from core.days import Period
+from core.days import Period, add_months
 
 _MARKET_PRICE_CT_BY_QUARTER = {1: "9.65", 2: "7.4", 3: "8.35", 4: "9.1"}
 _NO_SUCH_BANK = "99999"
+_FEED_IN = "-einspeisung"
+_FIX, _FLEX = 'price_ct = "9.95"\nbinding = "year"', 'markup_ct = "2"\nfloor_ct = "10"'
+_TARIFFS = {
+    "regional-fix": ("Regional FIX", f'{_FIX}\nreserve = "pool"'),
+    "regional-flex": ("Regional Flex", f'{_FLEX}\nreserve = "blocked"'),
+    "regional-fix-einspeisung": (
+        "Regional FIX Einspeisung",
+        f"{_FIX}\noemag = {{ above_kw = 25, share_percent = 50 }}",
+    ),
+    "austria-flex": ("Austria Flex", _FLEX),
+    "austria-flex-einspeisung": ("Austria Flex Einspeisung", _FLEX),
+}
 
 
 def _iban(serial: int) -> str:
@@ -20,8 +32,10 @@ def _uid(serial: int) -> str:
     return f"AT{stem}{uid.calc_check_digit(stem)}"
 
 
-def _tariff(club: Club, *, feeds_in: bool) -> str:
-    return ("austria-flex" if club is BEG else "regional-fix") + ("-einspeisung" if feeds_in else "")
+def _tariff(point: Point, club: Club) -> str:
+    if club is not BEG and point.site.prefers_flex and not point.feeds_in:
+        return "regional-flex"
+    return ("austria-flex" if club is BEG else "regional-fix") + _FEED_IN * point.feeds_in
 
 
 def setup_file(days: Period) -> bytes:
@@ -33,7 +47,8 @@ def setup_file(days: Period) -> bytes:
         f'email = "buero@example.org"\niban = "{_iban(1)}"',
         f'[[association]]\ncode = "musterland"\nname = "EEG Musterland"\n{address}',
         *(_community(club, serial, days) for serial, club in enumerate(CLUBS, 1)),
-        *(_sheet(club, days, feeds_in=feeds_in) for club in (CLUBS[0], BEG) for feeds_in in (False, True)),
+        *(_sheet(code, days) for code in _TARIFFS),
+        _fees_and_savings(days),
         "[market_price]  # invented, not E-Control's\n"
         + "\n".join(f'{year}-Q{n} = "{_MARKET_PRICE_CT_BY_QUARTER[n]}"' for year, n in quarters),
     ]
@@ -46,7 +61,7 @@ def _community(club: Club, serial: int, days: Period) -> str:
     else:
         kind = (
             'kind = "eeg"\nallocation = "operator"\nassociation = "musterland"\n'
-            f'grid_operator = "{GRID_OPERATOR}"\nrid = {club.rid}'
+            f'grid_operator = "{GRID_OPERATOR}"\nrid = {club.rid}\nlevy_notified_on = {days.start}'
         )
     return f"""[[community]]
 code = "{club.code}"
@@ -61,19 +76,65 @@ uid = "{_uid(serial)}"
 vat = [{{ from = {days.start}, status = "{club.vat_status}" }}]"""
 
 
-def _sheet(club: Club, days: Period, *, feeds_in: bool) -> str:
-    side = "Einspeisung" if feeds_in else "Bezug"
-    if club is BEG:
-        name, terms = f"Austria Flex {side} (Marktpreis erfunden)", 'markup_ct = "2"\nfloor_ct = "10"'
-    else:
-        name, terms = f"Regional FIX {side}", 'price_ct = "9.95"' + ("" if feeds_in else '\nreserve = "pool"')
+def _sheet(code: str, days: Period) -> str:
+    name, terms = _TARIFFS[code]
     return f"""[[sheet]]
-tariff = "{_tariff(club, feeds_in=feeds_in)}"
+tariff = "{code}"
 name = "{name}"
-side = "{"producer" if feeds_in else "consumer"}"
+side = "{"producer" if code.endswith(_FEED_IN) else "consumer"}"
+community_kind = "{"beg" if code.startswith("austria") else "eeg"}"
 from = {days.start}
+announced_on = {add_months(days.start, -1)}
 service_fee_ct = "1"
 {terms}"""
+
+
+def _fees_and_savings(days: Period) -> str:
+    since = f"from = {days.start}"
+    return f"""[[zero_sheet]]
+{since}
+window = "day"
+service_fee_ct = "2"
+max_recipients = 10
+
+[[fee_rule]]
+{since}
+yearly_eur = "12"
+first_year_credit = true
+
+[[grid_operator]]
+code = "{GRID_OPERATOR}"
+name = "Netz Musterland"
+area = "steiermark"
+
+[[grid_saving]]
+area = "steiermark"
+{since}
+level_7_ct = "3"
+
+[[levy]]
+kind = "electricity"
+{since}
+net_ct = "1"
+
+[[levy]]
+kind = "renewables"
+{since}
+net_ct = "0.7\""""
+
+
+def gift_file(days: Period) -> bytes:
+    recipients = ", ".join(f'"{point_of(member).number}"' for member in (1001, 1003))
+    return f"""[[gift]]
+community = "{VALLEY.code}"
+producer = "{point_of(1002, feeds_in=True).number}"
+consumers = [{recipients}]
+from = {days.start}
+""".encode()
+
+
+def oemag_file(month: Period) -> bytes:
+    return f'[oemag_price]  # invented, not OeMAG\'s\n{month.start:%Y-%m} = "6.2"\n'.encode()
 
 
 def member_list(days: Period) -> bytes:
@@ -98,7 +159,7 @@ def _member_row(point: Point, club: Club, days: Period) -> dict[str, object]:
         "metering_point": point.number,
         "direction": point.direction,
         "community": club.code,
-        "tariff": _tariff(club, feeds_in=point.feeds_in),
+        "tariff": _tariff(point, club),
         "active_from": days.start,
         "active_to": None,
         "factor": site.factors[club],

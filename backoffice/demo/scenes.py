@@ -12,6 +12,8 @@ from backoffice.demo.deliveries import Figures, figures
 from backoffice.demo.stage import FULL_MONTHS, Stage
 from core.days import Period, slot_start
 from core.units import MILLION
+from invoices.content import Kind
+from invoices.models import Document
 from members.models import Member
 from meteringpoints.readings import Code, Quality
 
@@ -37,10 +39,15 @@ def found_the_communities(stage: Stage) -> None:
             dues.append(ledger.Due(f"demo:{site.number}:{day}", Entry.Kind.TOP_UP, day, legs))
     ledger.post(dues)
 
+    stage.tell(_("The membership fees are charged, and a family gives its solar power to two neighbours."))
+    stage.run("charge_fees", "--on", str(stage.today))
+    stage.run("load", stage.write("gift.toml", masterdata.gift_file(stage.days)))
+
 
 def late_values_arrive(stage: Stage) -> None:
     month, point = stage.month(3), point_of(1008).number
     stage.tell(_("First month: two days of one household are estimates (L3). The other members do not wait."))
+    _enter_oemag_price(stage, month)
     hill, estimated = figures(HILL, month), _last_days(month, 2)
     hill[point] = deliveries.rated(hill[point], estimated, Quality.L3)
     _import_month(stage, month, hill=hill)
@@ -55,6 +62,7 @@ def late_values_arrive(stage: Stage) -> None:
 def the_audit_catches_a_wrong_report(stage: Stage) -> None:
     month, farm = stage.month(2), point_of(1004, feeds_in=True).number
     stage.tell(_("Second month: a report credits the farm with more than was sold. The audit notices."))
+    _enter_oemag_price(stage, month)
     right = figures(VALLEY, month)
     surplus = next(each for each in right[farm] if each.code == Code.FACTORED_SURPLUS)
     sunniest = slot_start(int(surplus.slots[surplus.ukwh.argmax()])).date()
@@ -75,6 +83,27 @@ def a_meter_falls_silent(stage: Stage) -> None:
     hill[point] = deliveries.rated(hill[point], _last_days(month, 3), Quality.NONE)
     _import_month(stage, month, hill=hill)
     stage.run("close_month", _name(month), holds_back=True)
+
+
+def the_oemag_price_comes_out(stage: Stage) -> None:
+    stage.tell(_("The farm's large PV plant has waited for last month's OeMAG price."))
+    _enter_oemag_price(stage, stage.month(1))
+    stage.run("close_month", _name(stage.month(1)), "--community", VALLEY.code)
+
+
+def invoices_are_put_right(stage: Stage) -> None:
+    month, point = stage.month(3), point_of(1011).number
+    stage.tell(_("A meter counted double for a week of the first month. The BEG issues corrections."))
+    right = deliveries.halved(figures(BEG, month)[point], _last_days(month, 7), Code.MEASURED)
+    stage.run(
+        "import_energy", stage.write(f"{_name(month)}-right.csv", deliveries.plain_table({point: right}))
+    )
+    stage.run("close_month", _name(month))
+
+    stage.tell(_("An invoice went to an old address. It is cancelled and issued anew."))
+    Member.objects.filter(number="1008").update(street="Talweg 5")
+    invoice = Document.objects.get(member__number="1008", month=stage.month(1).start, kind=Kind.INVOICE)
+    stage.run("reissue", invoice.number, "--reason", "Neue Anschrift")
 
 
 def the_running_month_is_posted(stage: Stage) -> None:
@@ -100,6 +129,8 @@ SCENES = (
     late_values_arrive,
     the_audit_catches_a_wrong_report,
     a_meter_falls_silent,
+    the_oemag_price_comes_out,
+    invoices_are_put_right,
     the_running_month_is_posted,
     the_books_are_proved,
 )
@@ -107,6 +138,10 @@ SCENES = (
 
 def _name(month: Period) -> str:
     return f"{month.start:%Y-%m}"
+
+
+def _enter_oemag_price(stage: Stage, month: Period) -> None:
+    stage.run("load", stage.write(f"{_name(month)}-oemag.toml", masterdata.oemag_file(month)))
 
 
 def _last_days(month: Period, count: int) -> Period:

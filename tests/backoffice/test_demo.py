@@ -11,6 +11,7 @@ from backoffice.demo.stage import Stage
 from core.days import Period, vienna_today
 from invoices.models import Document
 from members.models import Member
+from tariffs.charges import Tax
 from tests import process
 
 
@@ -21,10 +22,17 @@ def test_the_story_plays_on_the_first_of_a_month_after_a_clock_change(db, englis
     for scene in SCENES:
         scene(Stage(tmp_path, date(2026, 4, 1), said.append))
 
-    # Twelve members, three of them in two communities; one invoice of March waits.
-    assert [Document.objects.filter(month__month=month).count() for month in (1, 2, 3)] == [15, 15, 14]
+    # Twelve members, three of them in two communities. In March one invoice waits and one is reissued.
+    invoices = Document.objects.filter(kind="invoice")
+    assert [invoices.filter(month__month=month).count() for month in (1, 2, 3)] == [15, 15, 15]
     assert not Document.objects.filter(month__month=3, member__number="1010").exists()
-    assert len(list(tmp_path.glob("invoices/*/*.pdf"))) == 44
+    assert len(list(tmp_path.glob("invoices/*/*.pdf"))) == Document.objects.count()
+    documents = [document.content for document in Document.objects.all()]
+    assert {content.kind for content in documents} == {"invoice", "correction", "cancellation", "fee"}
+    parts = [part for each in documents for part in vars(each.statement).values()]
+    charges = {line.charge for part in parts for line in part.lines}
+    assert {charge.tax for charge in charges} == set(Tax)
+    assert {charge.kind for charge in charges} >= {"pool", "blocked", "gift_given", "gift_received"}
     assert any("Biohof" in line and "differs" in line for line in said)
     assert all(each.balance_ueur > 0 for each in balances(Member.objects.all()).values())
 
