@@ -67,6 +67,11 @@ class Energy(NamedTuple):
     def grid_ukwh(self) -> int:
         return self.measured_ukwh - self.shared_ukwh - self.undivided_ukwh
 
+    @property
+    def divided_ukwh(self) -> int:
+        """What the community's share is a share of."""
+        return self.measured_ukwh - self.undivided_ukwh
+
     @classmethod
     def total(cls, parts: "list[Energy]") -> "Energy":
         return cls(*map(sum, zip(*parts, strict=True)))
@@ -141,7 +146,9 @@ def _days(scope: Scope, period: Period) -> defaultdict[date, list[_Part]]:
 
     expected = _expected(scope, period)
     divided = Count("pk", filter=~_UNDIVIDED)
-    for each in shares.values("day", "point").annotate(measured=Max("measured_ukwh"), divided=divided, **sums):
+    for each in shares.values("day", "point").annotate(
+        measured=Max("measured_ukwh"), divided=divided, **sums
+    ):
         is_divided = each["divided"] == expected[each["day"], each["point"]]
         rest = 0 if is_divided else each["measured"] - each["shared"]
         energy = Energy(each["measured"], each["shared"], each["gifted"], rest)
@@ -154,6 +161,7 @@ class _Unpacked(NamedTuple):
     measured_ukwh: Energies
     shared_ukwh: Energies
     present: Flags
+    is_divided: bool
 
 
 def _within_days(scope: Scope, period: Period, slots: int) -> list[Step]:
@@ -173,22 +181,26 @@ def _within_days(scope: Scope, period: Period, slots: int) -> list[Step]:
         measured = max(parts, key=lambda each: each.share.measured_ukwh).measured_ukwh
         shared = np.sum([each.shared_ukwh for each in parts], axis=0)
         gifted = np.sum([_spread_gift(each) for each in parts], axis=0)
-        is_divided = sum(not each.share.is_undivided for each in parts) == expected[day, point_id]  # type: ignore[attr-defined]
+        is_divided = sum(each.is_divided for each in parts) == expected[day, point_id]
         sums[:, where] += [measured, shared, gifted, (measured - shared) * (not is_divided)]
         present[where] |= np.any([each.present for each in parts], axis=0)
-        is_open[where] |= not is_divided or any(each.share.status != DayShare.Status.BILLABLE for each in parts)
+        is_open[where] |= not is_divided or any(
+            each.share.status != DayShare.Status.BILLABLE for each in parts
+        )
 
     energies = sums.reshape(len(sums), -1, slots).sum(axis=2).T.tolist()
     has_value, in_doubt = (flags.reshape(-1, slots).any(axis=1).tolist() for flags in (present, is_open))
     return [
         Step(slot_start(slot), Energy(*energy) if has else None, has and not doubt)
-        for slot, energy, has, doubt in zip(range(first, end, slots), energies, has_value, in_doubt, strict=True)
+        for slot, energy, has, doubt in zip(
+            range(first, end, slots), energies, has_value, in_doubt, strict=True
+        )
     ]
 
 
 def _unpack(scope: Scope, period: Period) -> Iterator[_Unpacked]:
     shares: dict[int, dict[date, list[DayShare]]] = defaultdict(lambda: defaultdict(list))
-    for share in _shares(scope).filter(day__gte=period.start, day__lt=period.end).annotate(is_undivided=_UNDIVIDED):
+    for share in _shares(scope).filter(day__gte=period.start, day__lt=period.end):
         shares[share.community_id][share.day].append(share)
     for community in Community.objects.filter(pk__in=list(shares)):
         days = shares[community.pk]
@@ -201,8 +213,10 @@ def _unpack(scope: Scope, period: Period) -> Iterator[_Unpacked]:
 def _as_billed(share: DayShare, delivered: DayMatrix, row: int, community: Community) -> _Unpacked:
     measured, shared = delivered.measured_ukwh[row], delivered.shared_ukwh[row]
     estimated = delivered.measured_quality[row] == Quality.L3
+    is_divided = share.status != DayShare.Status.MISSING
     if community.allocation == Community.Allocation.OWN:
         own = share.own_shares_ukwh()
+        is_divided = own is not None
         shared = np.zeros_like(measured) if own is None else own
     else:
         wrong = (measured < 0) | (shared < -LAST_DIGIT_UKWH) | (shared > measured + LAST_DIGIT_UKWH)
@@ -211,7 +225,7 @@ def _as_billed(share: DayShare, delivered: DayMatrix, row: int, community: Commu
     measured = _without_zeroed(measured, share.measured_ukwh, estimated, measured < 0)
     # On a billable day, a gap has been declared zero.
     present = (delivered.measured_quality[row] != Quality.NONE) | (share.status == DayShare.Status.BILLABLE)
-    return _Unpacked(share, measured, shared, present)
+    return _Unpacked(share, measured, shared, present, is_divided)
 
 
 def _without_zeroed(values: Energies, billed_ukwh: int, estimated: Flags, wrong: Flags) -> Energies:

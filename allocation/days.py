@@ -12,8 +12,9 @@ from allocation.audit import Ruling, Status, Terms, Verdict, audit_day
 from allocation.engine import PERCENT, WHOLE_PPM
 from allocation.giftdays import GiftBook
 from allocation.gifts import GiftRows, Window, gifted_ukwh, held_with
-from allocation.models import DayShare, Decision, Finding
+from allocation.models import DayProfile, DayShare, Decision, Finding
 from allocation.packing import pack_shares
+from allocation.sparehours import profile_of
 from core.bulk import insert_rows
 from core.days import ONE_DAY, Period
 from members.models import Community
@@ -75,6 +76,7 @@ def allocate_days(
     allocated = {day: AllocatedDay([], [], None) for day in days}
     share_rows: list[tuple[Any, ...]] = []
     finding_rows: list[tuple[Any, ...]] = []
+    profile_rows: list[tuple[Any, ...]] = []
     for day, matrix in delivered.items():
         active, rules = taking_part[day], rules_on(day)
         lapses_on = day + timedelta(days=rules.provisional_days + 1)
@@ -98,9 +100,12 @@ def allocate_days(
         finding_rows += (
             (*keys[row], kind.value, cause.value, *figures) for row, kind, cause, *figures in verdict.faults
         )
+        if profile := profile_of(day, verdict, terms, [each.member_id for each in active]):
+            profile_rows.append((community.pk, day, *profile))
 
-    DayShare.objects.filter(community=community, day__in=days).delete()
-    Finding.objects.filter(community=community, day__in=days).delete()
+    for model in (DayShare, Finding, DayProfile):
+        model.objects.filter(community=community, day__in=days).delete()
+    insert_rows(DayProfile, ["community", "day", "spare_hours", "members"], profile_rows)
     insert_rows(DayShare, _SHARE_FIELDS, share_rows)
     insert_rows(Finding, _FINDING_FIELDS, finding_rows)
     return allocated

@@ -45,6 +45,18 @@ class DayShare(PointDay):
         return unpack_shares(bytes(self.packed_shares), self.day) if self.packed_shares else None
 
 
+class DayProfile(models.Model):
+    """When a community fed in more than it used on a day. See `sparehours`."""
+
+    community = models.ForeignKey(Community, models.PROTECT, related_name="+", db_index=False)
+    day = models.DateField()
+    spare_hours = models.PositiveIntegerField()  # a bit for each hour of the clock
+    members = models.PositiveIntegerField()  # whose values it is made of
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_day_profile", fields=["community", "day"])]
+
+
 class Finding(PointDay):
     """An open finding of the audit. Missing data is never stored; see `findings.open_findings`."""
 
