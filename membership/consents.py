@@ -16,9 +16,10 @@ from core.errors import Refused, refuse_all
 from members.models import Association, Community, Member
 from membership.data import PointData
 from membership.models import Application, Consent, LegalText
+from membership.models.applications import Subject
 from membership.setup import Offer, lock, operator_settings
 
-Kind = LegalText.Kind
+Kind = Subject.Kind
 Party = Association | Community | None
 MOST_PDF_MB = 20
 

@@ -14,6 +14,7 @@ from backoffice.setupfile.values import month_start, quarter_start
 from billing.revisions import revising
 from invoices.models import TaxNote
 from members.models import Association, Community, Operator, VatStatus
+from membership.models import LegalText
 from meteringpoints.models import GridOperator
 from tariffs.models import (
     Extra,
@@ -92,7 +93,13 @@ _SPAN = {**_FROM, "to": "last_day"}
 
 # In the order of loading: a part may refer to the ones before it.
 PARTS = (
-    Part("operator", Operator, _PARTY),
+    Part(
+        "operator",
+        Operator,
+        _PARTY
+        | _keys("first_top_up_eur larger_top_up_eur included_points extra_point_eur most_extra_points")
+        | _keys("beg_quota regional_factor admits_automatically confirm_within_days first_member_number"),
+    ),
     Part("association", Association, _keys("code") | _PARTY, identity=("code",)),
     Part(
         "community",
@@ -102,6 +109,13 @@ PARTS = (
         | _PARTY,
         identity=("code",),
         lists=(Part("vat", VatStatus, _FROM | _keys("status"), identity=("from",), owner="community"),),
+    ),
+    Part(
+        "legal_text",
+        LegalText,
+        _keys("kind association community version sentence text"),
+        identity=("kind", "association", "community", "version"),
+        whole=True,
     ),
     Part("grid_operator", GridOperator, _keys("code name area"), identity=("code",)),
     Part(

@@ -34,6 +34,8 @@ def read_value(field: models.Field, value: object) -> Any:
     match field:
         case models.ForeignKey():
             return _by_code(field.related_model, text)
+        case models.TextField():
+            return "\n".join(map(read_text, str(value).strip().splitlines()))
         case models.BooleanField():
             return _one_of(text, _FLAGS)
         case models.DateField():
