@@ -19,6 +19,7 @@ from meteringpoints.series import mark_days_with_data
 from tariffs.models import Extra, MarketPrice, OemagPrice, Rate, Sheet, ZeroSheet
 
 M = TypeVar("M", bound=Model)
+_NOT_A_PRICE = ("binding", "notice_months", "special_notice_days", "announced_on", "max_capacity_kw")
 
 
 def connect() -> None:
@@ -33,7 +34,7 @@ def connect() -> None:
     _watch(Participation, _mark_participation)
     _watch(Gift, _mark_gift)
     _watch(Recipient, lambda recipient, _period: _mark_gift(recipient.gift, recipient.gift.period))
-    _watch(Sheet, lambda sheet, period: _mark_where(period, tariff=sheet.tariff_id))
+    _watch(Sheet, lambda sheet, period: _mark_where(period, tariff=sheet.tariff_id), ignoring=_NOT_A_PRICE)
     _watch(Extra, lambda extra, _period: _mark_where(extra.sheet.period, tariff=extra.sheet.tariff_id))
     for model in (MarketPrice, OemagPrice, ZeroSheet, Rate):
         _watch(model, lambda _instance, period: mark_period(period))
@@ -67,9 +68,14 @@ def _period_of(instance: Any) -> Period:
     return Period(instance.first_day) if hasattr(instance, "first_day") else ALWAYS
 
 
-def _watch(model: type[M], mark: Callable[[M, Period], None], fields: Sequence[str] = ()) -> None:
+def _watch(
+    model: type[M],
+    mark: Callable[[M, Period], None],
+    fields: Sequence[str] = (),
+    ignoring: Sequence[str] = (),
+) -> None:
     """Call `mark` for the old and the new state when one of `fields` (default: any) changes."""
-    names = fields or [field.attname for field in model._meta.concrete_fields]
+    names = fields or [field.attname for field in model._meta.concrete_fields if field.name not in ignoring]
 
     def remember(instance: M, **_signal: Any) -> None:
         instance.__dict__["_stored"] = instance.pk and model._default_manager.filter(pk=instance.pk).first()

@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
+from core.days import Period
 from tariffs.charges import Charge, Tax
 
 
@@ -113,7 +114,7 @@ class Movement:
 
 @dataclass(frozen=True)
 class AccountExtract:
-    """The member's account over the document's period: opening plus movements gives closing."""
+    """The member's account over the document's `month`: opening plus movements gives closing."""
 
     opening_eur: Decimal
     movements: tuple[Movement, ...]
@@ -162,6 +163,10 @@ class Content:
     reverses: Statement = Statement()
     refers_to: tuple[Reference, ...] = ()
     reason: str = ""
+
+    @property
+    def month(self) -> Period:
+        return Period.month_of(self.first_day)
 
     @property
     def total_eur(self) -> Decimal:

@@ -133,6 +133,8 @@ def change_participation(participation: Participation, from_day: date, **terms: 
 
 def _continue_with(span: Participation, from_day: date, terms: dict[str, Any]) -> list[Participation]:
     """The span with these terms from that day on: itself, or its shortened self and its successor."""
+    if "member" in terms:
+        terms = {"notice_months": None, **terms}  # It was agreed with the old holder.
     parts = [span]
     if span.first_day < from_day:
         successor = copy(span)
