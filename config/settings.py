@@ -154,18 +154,34 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "account_login"
 PASSWORD_RESET_TIMEOUT = 2 * 3600
+ACCOUNT_ADAPTER = "portal.auth.adapter.AccountAdapter"
+ACCOUNT_FORMS = {
+    "add_email": "portal.auth.forms.AddEmailForm",
+    "change_password": "portal.auth.forms.ChangePasswordForm",
+    "login": "portal.auth.forms.LoginForm",
+    "reauthenticate": "portal.auth.forms.ReauthenticateForm",
+    "reset_password": "portal.auth.forms.ResetPasswordForm",
+    "reset_password_from_key": "portal.auth.forms.ResetPasswordKeyForm",
+    "set_password": "portal.auth.forms.SetPasswordForm",
+}
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_CHANGE_EMAIL = True
+ACCOUNT_EMAIL_CONFIRMATION_AUTHENTICATED_REDIRECT_URL = "account_email"
 ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_REAUTHENTICATION_REQUIRED = True
-ACCOUNT_RATE_LIMITS = {"reset_password": "10/m/ip,30/h/ip,5/h/key", "login_failed": "10/m/ip,5/5m/key"}
+ACCOUNT_REAUTHENTICATION_METHODS = ["password", "mfa"]
+ACCOUNT_RATE_LIMITS = {
+    "login_failed": "10/m/ip,5/5m/key",
+    "manage_email": "10/h/user",
+    "reset_password": "10/m/ip,30/h/ip,5/h/key",
+}
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_TOTP_ISSUER = "Teilstrom"
 MFA_TOTP_TOLERANCE = 1
-# Staff made by `createsuperuser` never confirmed their address, and nobody can register one unconfirmed.
+# Otherwise TOTP would block a change of address. No log-in is ever made for an unconfirmed one.
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 
 # Without DEBUG, Django would report a failed request by mail only.

@@ -18,7 +18,14 @@ def login_for(email: str, password: str | None = None) -> User:
     if password and not user.has_usable_password():
         user.set_password(password)
         user.save(update_fields=["password"])
-    EmailAddress.objects.update_or_create(
-        user=user, email=email, defaults={"verified": True, "primary": True}
-    )
+    record_address(user)
     return user
+
+
+def record_address(user: User) -> None:
+    """Make the log-in's address the one that allauth holds as confirmed."""
+    if not EmailAddress.objects.filter(user=user, email=user.email, verified=True, primary=True).exists():
+        with transaction.atomic():
+            EmailAddress.objects.filter(user=user).delete()
+            EmailAddress.objects.filter(email=user.email, verified=True).delete()
+            EmailAddress.objects.create(user=user, email=user.email, verified=True, primary=True)

@@ -8,6 +8,6 @@ urlpatterns = [
     path("tarife/", include("portal.tariffpages.urls")),
     path("portal/", include("portal.pages.urls")),
     path("portal/", include("portal.selfservice.urls")),
-    path("portal/", include("allauth.urls")),
+    path("portal/", include("portal.auth.urls")),
     path("portal/mitgliedschaft-wechseln/", views.switch_member, name="switch-member"),
 ]

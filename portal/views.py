@@ -15,4 +15,4 @@ def welcome(request: HttpRequest) -> HttpResponse:
 @require_POST
 def switch_member(request: HttpRequest, member: Member) -> HttpResponse:
     access.choose(request, get_object_or_404(Member, user=member.user_id, number=request.POST.get("number")))
-    return redirect("/portal/")
+    return redirect("portal-overview")

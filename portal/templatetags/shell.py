@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django import template
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.translation import pgettext_lazy
 
 from members.models import Operator
@@ -30,13 +30,6 @@ class Section:
     is_current: bool
 
 
-def _url(name):
-    try:
-        return reverse(f"portal-{name}")
-    except NoReverseMatch:
-        return f"/portal/{name}/"
-
-
 @register.simple_tag
 def the_operator() -> Operator | None:
     return Operator.objects.first()
@@ -45,7 +38,7 @@ def the_operator() -> Operator | None:
 @register.simple_tag
 def portal_sections(request: HttpRequest) -> list[Section]:
     """A page belongs to the section under whose address it lies, and otherwise to the profile."""
-    urls = {name: _url(name) for name in SECTIONS}
+    urls = {name: reverse(f"portal-{name}") for name in SECTIONS}
     if request.path == urls["overview"]:
         current = "overview"
     else:

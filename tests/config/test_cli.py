@@ -26,9 +26,9 @@ def test_serve_answers_with_the_log_in_and_its_stylesheet(migrated):
         try:
             assert "createsuperuser" in server.stderr.readline()
             url = re.search(r"http://127.0.0.1:\d+", server.stderr.readline())[0]
-            with fetch(url, timeout=60) as page:
+            with fetch(f"{url}/admin/", timeout=60) as page:
                 stylesheet = re.search(r'href="(/static/[^"]+\.css)"', page.read().decode())[1]
-                assert "/admin/login/" in page.url
+                assert "/portal/anmelden/" in page.url
             with fetch(url + stylesheet, timeout=60) as file:
                 assert file.headers.get_content_type() == "text/css"
         finally:

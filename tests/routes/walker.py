@@ -1,5 +1,6 @@
 """Visits a route in every role, and says what is wrong."""
 
+import copy
 import io
 import re
 import subprocess
@@ -7,7 +8,6 @@ import zipfile
 from urllib.parse import urlencode, urlsplit
 
 from django.db import transaction
-from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from tests.routes.world import ROLES
@@ -38,7 +38,8 @@ def address(route, world):
 def faults(route, world):
     url = address(route, world)
     for name, role in ROLES.items():
-        answers = {method: _visit(role, world, method, url, route.data(world)) for method in ("GET", "POST")}
+        client = world.client_of(name)
+        answers = {method: _visit(client, method, url, route.data(world)) for method in ("GET", "POST")}
         for method, (response, text) in answers.items():
             where = f"{method} {url} as {name}"
             if response.status_code >= 500:
@@ -51,13 +52,14 @@ def faults(route, world):
             yield f"{url} as {name}: is refused with {answers['GET'][0].status_code}"
 
 
-def _visit(role, world, method, url, data):
+def _visit(client, method, url, data):
+    """Leaves no trace, in the database or the client, for the next visit."""
+    cookies = copy.deepcopy(client.cookies)
     with transaction.atomic():
-        client = Client(raise_request_exception=False)
-        role.sign_in(client, world)
         response = client.get(url) if method == "GET" else client.post(url, data)
         text = _bare(f"{response.headers} {_readable(response.getvalue())}")
         transaction.set_rollback(True)
+    client.cookies = cookies
     return response, text
 
 

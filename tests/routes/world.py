@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
+from django.test import Client
+from django.urls import reverse
+
 from members.models import User
 from portal.logins import login_for
 from tests import factories as f
@@ -34,16 +37,29 @@ class Household:
 
 class World:
     def __init__(self):
+        self.clients = {}
         self.operator = f.OperatorFactory()
         self.member = Household("Mira Eigenbrot", "Amselgasse 11", "AT483200000012345864")
         self.other = Household("Otto Fremdling", "Zeisigweg 22", "AT026000000001349870")
         self.staff = User.objects.create_superuser("staff@example.org", PASSWORD)
+
+    def client_of(self, role):
+        if role not in self.clients:
+            self.clients[role] = Client(raise_request_exception=False)
+            ROLES[role].sign_in(self.clients[role], self)
+        return self.clients[role]
 
     def secrets_except(self, own=None):
         households = (self.member, self.other)
         return [secret for each in households for secret in each.neighbours_secrets] + [
             secret for each in households if each is not own for secret in each.secrets
         ]
+
+
+def sign_in(client, user):
+    """With the password given once more, so that the pages which ask for it are walked too."""
+    client.force_login(user)
+    client.post(reverse("account_reauthenticate"), {"password": PASSWORD})
 
 
 @dataclass(frozen=True)
@@ -56,12 +72,12 @@ class Role:
 ROLES = {
     "stranger": Role(lambda client, world: None, lambda world: world.secrets_except()),
     "member": Role(
-        lambda client, world: client.force_login(world.member.user),
+        lambda client, world: sign_in(client, world.member.user),
         lambda world: world.secrets_except(world.member),
     ),
     "other": Role(
-        lambda client, world: client.force_login(world.other.user),
+        lambda client, world: sign_in(client, world.other.user),
         lambda world: world.secrets_except(world.other),
     ),
-    "staff": Role(lambda client, world: client.force_login(world.staff), lambda world: []),
+    "staff": Role(lambda client, world: sign_in(client, world.staff), lambda world: []),
 }
