@@ -1,6 +1,7 @@
 """Signing and ending SEPA mandates."""
 
 import secrets
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +15,10 @@ from banking.models import BankSettings, Mandate
 from core.errors import Refused
 from members.models import Member
 from members.references import payment_reference
+from membership import consents
+from membership.models import Consent
+
+_CONSENT = Consent.Kind.SEPA_MANDATE
 
 
 def mandate_of(member: Member) -> Mandate | None:
@@ -47,7 +52,7 @@ def sign_mandate(member: Member, top_up_eur: Decimal) -> Mandate:
     if not member.iban:
         raise Refused(_("Enter your bank account first."))
     end_mandates(member.mandates.all(), Mandate.End.NEW_IBAN)
-    return Mandate.objects.create(
+    mandate = Mandate.objects.create(
         member=member,
         reference=f"{payment_reference(member.number)}-{secrets.token_hex(4).upper()}",
         iban=member.iban,
@@ -57,13 +62,30 @@ def sign_mandate(member: Member, top_up_eur: Decimal) -> Mandate:
         text=mandate_text(settings),
         top_up_ueur=top_up_ueur,
     )
+    member.consents.filter(kind=_CONSENT, revoked_at=None).update(revoked_at=mandate.signed_at)
+    [wording] = consents.wordings([(_CONSENT, None)])
+    signed = replace(wording, sentence=mandate.text)
+    consents.record([signed], [signed.key], now=mandate.signed_at, member=member)
+    return mandate
 
 
-def end_mandates(mandates: QuerySet[Mandate], end: Mandate.End) -> int:
+@transaction.atomic
+def revoke_mandate(member: Member) -> None:
+    end_mandates(member.mandates.all(), Mandate.End.REVOKED)
+    consents.revoke(member, _CONSENT, now=timezone.now())
+
+
+@transaction.atomic
+def end_mandates(mandates: QuerySet[Mandate], end: Mandate.End) -> None:
     """Those that have ended already keep their day and cause."""
-    return mandates.filter(ended_at=None).update(ended_at=timezone.now(), end=end)
+    running, now = mandates.filter(ended_at=None), timezone.now()
+    Consent.objects.filter(member__in=running.values("member"), kind=_CONSENT, revoked_at=None).update(
+        revoked_at=now
+    )
+    running.update(ended_at=now, end=end)
 
 
 def end_on_new_iban(instance: Member, created: bool, **signal: Any) -> None:
-    if not created:
-        end_mandates(instance.mandates.exclude(iban=instance.iban), Mandate.End.NEW_IBAN)
+    outdated = instance.mandates.filter(ended_at=None).exclude(iban=instance.iban)
+    if not created and outdated.exists():
+        end_mandates(outdated, Mandate.End.NEW_IBAN)

@@ -7,6 +7,7 @@ from allocation.findings import day_warnings
 from allocation.models import Finding
 from billing.settlement import batches, settle
 from billing.waiting import waiting_days
+from billing.wishedgifts import fulfil_wishes
 from core import commands
 from core.days import list_days, vienna_today
 from members.models import Community
@@ -18,6 +19,7 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         today = vienna_today()
+        fulfil_wishes()
         work = batches(today=today)
         with self.progress(_("Settling")) as progress:
             count = settle(today=today, progress=progress)

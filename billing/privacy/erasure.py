@@ -1,0 +1,115 @@
+"""Erases what is held about a former member, apart from the books."""
+
+from datetime import date, datetime
+from functools import partial
+
+from django.db import transaction
+from django.db.models import Max, ProtectedError, Q
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from accounts import ledger
+from accounts.models import Posting
+from billing.models import ErasureRequest
+from billing.privacy.obstacles import obstacles
+from core import filestore
+from core.days import VIENNA
+from invoices.models import DocumentFile
+from members.models import Member, User
+from members.outbox import Mail
+from membership import setup
+from membership.models import Application, Consent, Enrolment, GridRequest, LegalText
+from meteringpoints.models import MeteringPoint, Participation
+
+YEARS_OF_KEEPING = 7  # § 132 BAO, from the end of the calendar year
+
+_ALWAYS_ERASED = ("email", "phone", "iban", "account_holder", "company", "first_name", "last_name")
+_ON_DOCUMENTS = ("street", "postcode", "town", "uid", "register_number")
+
+
+def kept_until(member: Member) -> date | None:
+    """The last day on which the member's books must be kept; none if there are none."""
+    days = [
+        member.documents.aggregate(last=Max("issued_on"))["last"],
+        Posting.objects.filter(account__member=member).aggregate(last=Max("day"))["last"],
+    ]
+    years = [day.year for day in days if day]
+    return date(max(years) + YEARS_OF_KEEPING, 12, 31) if years else None
+
+
+@transaction.atomic
+def erase_or_note(member: Member, *, now: datetime) -> list[str]:
+    """Erase the member's data. If something stands in the way, note the request and return the reasons."""
+    setup.lock()
+    ledger.lock()
+    member.refresh_from_db()
+    if member.erased_at:
+        return []
+    if reasons := obstacles(member, now.astimezone(VIENNA).date()):
+        ErasureRequest.objects.get_or_create(member=member, defaults={"requested_at": now})
+        return reasons
+    has_books = kept_until(member) is not None
+    user = member.user
+    _erase_mails(member)
+    _erase_records(member, has_books)
+    _erase_details(member, has_books, now)
+    if user and not user.is_staff and not user.members.exists():
+        _erase_log_in(user)
+    return []
+
+
+def withdraw_request(member: Member) -> None:
+    ErasureRequest.objects.filter(member=member).delete()
+
+
+def _erase_mails(member: Member) -> None:
+    own = Q(member=member)
+    if member.email and not Member.objects.filter(email__iexact=member.email).exclude(pk=member.pk).exists():
+        own |= Q(member=None, to__iexact=member.email)
+    mails = Mail.objects.filter(own)
+    files = {sha256 for each in mails.values_list("attachments", flat=True) for _name, sha256 in each}
+    mails.delete()
+    files -= set(DocumentFile.objects.filter(sha256__in=files).values_list("sha256", flat=True))
+    files -= set(LegalText.objects.values_list("pdf_sha256", flat=True))
+    for sha256 in files:
+        if not Mail.objects.filter(attachments__icontains=sha256).exists():
+            transaction.on_commit(partial(filestore.path_of(sha256).unlink, missing_ok=True))
+
+
+def _erase_records(member: Member, has_books: bool) -> None:
+    # The contract and the agreement on credit notes are what the documents rest on.
+    consents = member.consents.filter(kind__in=Consent.REVOCABLE) if has_books else member.consents.all()
+    consents.delete()
+    Application.objects.filter(member=member).delete()
+    GridRequest.objects.filter(waits_for__member=member).update(waits_for=None)
+    points = MeteringPoint.objects.filter(Q(participations__member=member) | Q(enrolments__member=member))
+    for model in (Participation, Enrolment):
+        points = points.exclude(pk__in=model.objects.exclude(member=member).values("point"))
+    points.update(site="")
+    member.grid_requests.all().delete()
+    member.enrolments.all().delete()
+    member.mandates.filter(last_collected_on=None).delete()
+    member.payout_requests.all().delete()
+    withdraw_request(member)
+
+
+def _erase_details(member: Member, has_books: bool, now: datetime) -> None:
+    for name in _ALWAYS_ERASED + (() if has_books else _ON_DOCUMENTS):
+        setattr(member, name, "")
+    if not has_books:
+        with translation.override("de"):
+            member.name = _("Erased member")
+    member.born_on, member.user, member.erased_at = None, None, now
+    member.save()
+
+
+def _erase_log_in(user: User) -> None:
+    try:
+        user.delete()
+    except ProtectedError:
+        # A former member of staff is named by ledger entries, which cannot change.
+        user.email, user.is_active = f"erased-{user.pk}@example.invalid", False
+        user.set_unusable_password()
+        user.save()
+        for relation in ("emailaddress_set", "authenticator_set"):
+            getattr(user, relation).all().delete()
