@@ -16,7 +16,10 @@ app.conf.update(
     # A broker that is down must not hold up a page. The sweeps catch up on what was not queued.
     task_publish_retry=False,
     broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0},
-    beat_schedule={"mail": {"task": "members.tasks.send_due_mails", "schedule": 60}},
+    beat_schedule={
+        "declarations": {"task": "portal.tasks.issue_declarations", "schedule": 600},
+        "mail": {"task": "members.tasks.send_due_mails", "schedule": 60},
+    },
 )
 app.set_default()
 app.autodiscover_tasks()

@@ -17,7 +17,7 @@ def render_pdf(content: Content) -> bytes:
     with translation.override("de"):
         context = {
             "content": content,
-            "title": _title(content),
+            "title": title_of(content),
             "month": _month(content),
             "long_address": len(member.name + member.street + member.town) > LONG_ADDRESS,
             "total_label": _total_label(content),
@@ -32,7 +32,7 @@ def render_pdf(content: Content) -> bytes:
     return pdf.render("invoices/document.html", context)
 
 
-def _title(content: Content) -> str:
+def title_of(content: Content) -> str:
     if content.kind != Kind.INVOICE:
         return {
             Kind.CORRECTION: _("Invoice correction"),

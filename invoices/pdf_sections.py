@@ -9,6 +9,7 @@ from core import formats
 from invoices.content import Content, Line, Part, Vat
 from tariffs.charges import Charge, Tax
 from tariffs.charges import Kind as ChargeKind
+from tariffs.labels import describe
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -127,10 +128,10 @@ def _section(
 
 def _row(content: Content, line: Line, sign: int, mark: str) -> Row:
     charge = line.charge
-    quantity, unit_price = _quantity_and_price(charge, sign * line.quantity)
+    quantity, unit_price = quantity_and_price(charge, sign * line.quantity)
     whole_period = (line.first_day, line.last_day) == (content.first_day, content.last_day)
     return Row(
-        description=_description(charge) + (formats.NO_BREAK + mark if mark else ""),
+        description=describe(charge) + (formats.NO_BREAK + mark if mark else ""),
         period="" if whole_period else formats.days(line.first_day, line.last_day),
         quantity=quantity,
         unit_price=unit_price,
@@ -139,28 +140,10 @@ def _row(content: Content, line: Line, sign: int, mark: str) -> Row:
     )
 
 
-def _quantity_and_price(charge: Charge, quantity: Decimal) -> tuple[str, str]:
+def quantity_and_price(charge: Charge, quantity: Decimal) -> tuple[str, str]:
     if charge.kind not in (ChargeKind.BASE_FEE, ChargeKind.MEMBERSHIP_FEE):
         return formats.kwh(quantity), formats.cents(charge.unit_price_ct)
     count = formats.number(quantity)
     if charge.kind == ChargeKind.BASE_FEE:
         count = (_("%(count)s month") if abs(quantity) == 1 else _("%(count)s months")) % {"count": count}
     return count, formats.cents_in_euros(charge.unit_price_ct)
-
-
-def _description(charge: Charge) -> str:
-    if charge.name:
-        return charge.name
-    return {
-        ChargeKind.ENERGY: _("Electricity from the community"),
-        ChargeKind.GIFT_RECEIVED: _("Electricity received as a gift (Zero)"),
-        ChargeKind.BASE_FEE: _("Base fee"),
-        ChargeKind.SERVICE_FEE: _("Service fee"),
-        ChargeKind.GIFT_SERVICE_FEE: _("Service fee on the gift"),
-        ChargeKind.POOL: _("Contribution to the members’ pool"),
-        ChargeKind.EXTRA: _("Surcharge"),
-        ChargeKind.MEMBERSHIP_FEE: _("Membership fee"),
-        ChargeKind.FEED_IN: _("Electricity supplied to the community"),
-        ChargeKind.GIFT_GIVEN: _("Electricity given away (Zero)"),
-        ChargeKind.BLOCKED: _("Tax reserve"),
-    }[charge.kind]

@@ -5,17 +5,16 @@ from datetime import datetime
 from typing import Any
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.template import Context, engines
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from core.background import after_commit
 from core.errors import Refused
-from members.mailsending import send_due
+from members.mailsending import send_due as send_due
 from members.models import Member, Operator
 from members.outbox import Mail
-
-__all__ = ["Composer", "Mail", "queue_all", "queue_mail", "queue_text", "retry", "send_due", "skipped"]
 
 Attachment = tuple[str, str]  # the file's name, and its SHA-256 in the file store
 
@@ -81,10 +80,25 @@ def skipped(mail: Mail, reason: str) -> Mail:
     return mail
 
 
+def unless_by_post(mail: Mail) -> Mail:
+    """For a legally binding mail: skip it if its member has revoked e-mail as the channel."""
+    if not (mail.member and mail.member.by_post):
+        return mail
+    with translation.override("de"):
+        return skipped(mail, _("The member gets this by post."))
+
+
+def unsent(mails: QuerySet[Mail]) -> QuerySet[Mail]:
+    return mails.filter(status__in=[Mail.Status.QUEUED, Mail.Status.FAILED])
+
+
+def make_due(mails: QuerySet[Mail], now: datetime) -> int:
+    return unsent(mails).update(status=Mail.Status.QUEUED, attempts=0, next_try_at=now)
+
+
 def retry(mail: Mail, now: datetime | None = None) -> None:
     """Send a waiting or failed mail now, with a fresh count of attempts."""
-    unsent = Mail.objects.filter(pk=mail.pk, status__in=[Mail.Status.QUEUED, Mail.Status.FAILED])
-    if not unsent.update(status=Mail.Status.QUEUED, attempts=0, next_try_at=now or timezone.now()):
+    if not make_due(Mail.objects.filter(pk=mail.pk), now or timezone.now()):
         raise Refused(_("Only a mail that is waiting or has failed can be tried again."))
     _send_soon(mail)
 

@@ -6,6 +6,8 @@ from django.utils.translation import ngettext
 from billing.fees.charging import charge_fees
 from core import commands
 from core.days import vienna_today
+from invoices.mailoption import add_no_mail, mail_issued
+from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
 
 
@@ -15,6 +17,7 @@ class Command(commands.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--on", type=commands.day_argument, metavar="DATE", help="default: today")
+        add_no_mail(parser)
 
     def run(self, **options: Any) -> None:
         today = vienna_today()
@@ -24,3 +27,5 @@ class Command(commands.Command):
         self.say(
             ngettext("%(count)d document issued.", "%(count)d documents issued.", count) % {"count": count}
         )
+        documents = Document.objects.filter(pk__in=[document.pk for document in issued])
+        mail_issued(self, documents, no_mail=options["no_mail"])

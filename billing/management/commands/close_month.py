@@ -10,6 +10,8 @@ from core import commands
 from core.days import vienna_today
 from core.errors import Refused
 from invoices.files import render_missing
+from invoices.mailing import withhold_documents
+from invoices.mailoption import add_no_mail, mail_issued
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
 from members.models import Community
@@ -30,7 +32,8 @@ class Command(commands.Command):
         parser.add_argument(
             "--dry-run", action="store_true", help="show what would be issued, and change nothing"
         )
-        parser.add_argument("--no-pdfs", action="store_true", help="leave each PDF until it is asked for")
+        parser.add_argument("--no-pdfs", action="store_true", help="leave each PDF, and its mail, for later")
+        add_no_mail(parser)
 
     def run(self, **options: Any) -> None:
         month, dry_run = options["month"], options["dry_run"]
@@ -54,11 +57,13 @@ class Command(commands.Command):
                 progress(done, len(communities))
 
         self._report(closed, dry_run)
+        documents = Document.objects.filter(month=month.start, community__in=communities)
+        if options["no_mail"] and not dry_run:
+            withhold_documents(documents)
         if not (dry_run or options["no_pdfs"]):
             with self.progress(_("Writing PDFs")) as progress:
-                render_missing(
-                    Document.objects.filter(month=month.start, community__in=communities), progress
-                )
+                render_missing(documents, progress)
+            mail_issued(self, documents)
         if closed.held:
             raise Refused("\n".join(self._held_back(closed)))
 

@@ -7,6 +7,7 @@ from core import commands
 from core.days import vienna_today
 from core.errors import Refused
 from invoices.corrections import cancel_and_reissue
+from invoices.mailoption import add_no_mail, mail_issued
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
 
@@ -18,6 +19,7 @@ class Command(commands.Command):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("number")
         parser.add_argument("--reason", required=True, help="printed on the cancellation")
+        add_no_mail(parser)
 
     def run(self, **options: Any) -> None:
         document = Document.objects.filter(number__iexact=options["number"]).first()
@@ -25,3 +27,5 @@ class Command(commands.Command):
             raise Refused(_("There is no document %(number)s.") % {"number": options["number"]})
         issued = cancel_and_reissue(document, reason=options["reason"], today=vienna_today())
         self.print_rows(COLUMNS, [document_row(each) for each in issued])
+        documents = Document.objects.filter(pk__in=[each.pk for each in issued])
+        mail_issued(self, documents, no_mail=options["no_mail"])
