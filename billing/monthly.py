@@ -20,8 +20,9 @@ def post_monthly(community_id: int, month: Period, member_ids: Collection[int]) 
         )
     )
     stored = StoredTerms.objects.in_bulk({row[0] for row in rows})
-    for terms_id, member_id, point_id, *energy in rows:
-        legs[member_id].add(book_day(stored[terms_id].terms, *energy), member_id, point_id)
+    for terms_id, member_id, point_id, day, shared_ukwh, gifted_ukwh in rows:
+        books = book_day(stored[terms_id].terms, day, shared_ukwh, gifted_ukwh)
+        legs[member_id].add(books, member_id, point_id)
     ledger.post([month_due(Entry.Kind.MONTHLY, month, member_id, each) for member_id, each in legs.items()])
 
 

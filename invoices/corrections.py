@@ -31,7 +31,7 @@ def what_changed(old: Statement, new: Statement) -> str:
         return was != now
 
     def days(statement: Statement) -> set[tuple[str, date, date]]:
-        spans = defaultdict(list)
+        spans: dict[str, list[date]] = defaultdict(list)
         for line in _energy_lines(statement):
             spans[line.point] += [line.first_day, line.last_day]
         return {(point, min(ends), max(ends)) for point, ends in spans.items()}
