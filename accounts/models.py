@@ -68,6 +68,7 @@ class Entry(AppendOnly):
         POOL_PAYBACK = "pool_payback", _("pay-back from the pool")
         POOL_PAYMENT = "pool_payment", _("payment from the pool")
         TOP_UP = "top_up", _("top-up")
+        OPENING = "opening", _("balance brought along")
         MANUAL = "manual", _("manual posting")
 
     OF_A_MONTH = (Kind.ENERGY, Kind.MONTHLY, Kind.ROUNDING)  # what a monthly invoice adds up
