@@ -66,7 +66,8 @@ def _wanted(wishes: Sequence[GiftWish], taken: set[Start]) -> dict[Start, Rest]:
     if not wishes:
         return {}
     sheets = list(ZeroSheet.objects.all())
-    plants, consumers, by_plant = defaultdict(list), defaultdict(list), defaultdict(list)
+    plants, consumers = defaultdict(list), defaultdict(list)
+    by_plant: dict[int, list[tuple[str, int, Period]]] = defaultdict(list)
     for each in Participation.objects.filter(point__in={wish.producer_id for wish in wishes}):
         plants[each.point_id, each.member_id].append(each)
     for each in Participation.objects.filter(

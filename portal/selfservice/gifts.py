@@ -21,10 +21,14 @@ from tariffs.models import ZeroSheet
 _JUST_ENDED = "ended_gift"
 
 
+class PlantField(forms.ModelChoiceField):
+    def label_from_instance(self, plant: MeteringPoint) -> str:
+        # A phone cuts off the end of a whole number, which is where plants differ.
+        return f"…{plant.number[-12:]} {plant.site}"
+
+
 class GiftForm(forms.Form):
-    plant = forms.ModelChoiceField(
-        MeteringPoint.objects.none(), label=gettext_lazy("Your plant"), empty_label=None
-    )
+    plant = PlantField(MeteringPoint.objects.none(), label=gettext_lazy("Your plant"), empty_label=None)
     recipient = IdentifierField(
         clean_metering_point,
         label=gettext_lazy("Metering point of the recipient"),

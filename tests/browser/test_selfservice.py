@@ -1,3 +1,4 @@
+from portal.logins import login_for
 from tests import factories as f
 from tests.banking.money import OTHER_IBAN
 from tests.routes import table_selfservice
@@ -45,3 +46,15 @@ def test_every_page_and_its_steps(page, log_in, check):
     with page.expect_download() as download:
         page.click("text=ZIP-Datei herunterladen")
     assert download.value.suggested_filename.endswith(".zip")
+
+
+def test_erasure(page, log_in, check):
+    member = f.MemberFactory(user=login_for("erika@example.org", PASSWORD))
+    log_in(page, member.user.email, PASSWORD)
+    page.goto("/portal/profil/loeschen/")
+    check(page)
+    page.check("[name=understood]")
+    page.fill("[name=password]", PASSWORD)
+    page.click("text=Meine Daten jetzt löschen")
+    check(page)
+    assert page.inner_text("h1") == "Deine Daten sind gelöscht"
