@@ -14,8 +14,9 @@ from django.utils.translation import gettext as _
 from allocation.audit import LAST_DIGIT_UKWH
 from allocation.engine import Flags
 from allocation.models import DayShare
-from core.days import Period, first_slot, slot_start
+from core.days import Period, first_slot, quarter_hours, slot_start
 from core.errors import Refused
+from core.spans import SpanQuerySet
 from core.units import split
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint, Participation
@@ -50,7 +51,7 @@ class Scope:
     point: MeteringPoint | None = None
     community: Community | None = None
 
-    def participations(self) -> QuerySet[Participation]:
+    def participations(self) -> SpanQuerySet[Participation]:
         given = {"member": self.member, "point": self.point, "community": self.community}
         return Participation.objects.filter(
             point__direction=self.direction, **{name: each for name, each in given.items() if each}
@@ -85,7 +86,7 @@ class Step(NamedTuple):
 
 class _Part(NamedTuple):
     energy: Energy
-    is_final: bool
+    billable: int  # how many of its shares are
 
 
 def curve(scope: Scope, period: Period, resolution: Resolution) -> list[Step]:
@@ -94,14 +95,19 @@ def curve(scope: Scope, period: Period, resolution: Resolution) -> list[Step]:
         return _within_days(scope, period, slots)
     found = _days(scope, period)
     steps: dict[date, list[_Part]] = defaultdict(list)
+    due = _due(scope, period)
+    incomplete = set()
     for day in period:
         start = day if resolution is Resolution.DAY else day.replace(day=1)
-        steps[start.replace(month=1) if resolution is Resolution.YEAR else start] += found[day]
+        start = start.replace(month=1) if resolution is Resolution.YEAR else start
+        steps[start] += found[day]
+        if sum(part.billable for part in found[day]) < due[day]:
+            incomplete.add(start)
     return [
         Step(
             slot_start(first_slot(start)),
             Energy.total([part.energy for part in parts]) if parts else None,
-            bool(parts) and all(part.is_final for part in parts),
+            bool(parts) and start not in incomplete,
         )
         for start, parts in steps.items()
     ]
@@ -129,19 +135,28 @@ def _expected(scope: Scope, period: Period) -> Counter[tuple[date, int]]:
     return Counter((day, each.point_id) for each in spans for day in each.period & period)
 
 
+def _due(scope: Scope, period: Period) -> Counter[date]:
+    """How many shares each day should have."""
+    spans = scope.participations().overlapping(period).values_list("first_day", "last_day")
+    due: Counter[date] = Counter()
+    for first_day, last_day, count in spans.annotate(Count("pk")):
+        due.update(dict.fromkeys(Period.inclusive(first_day, last_day) & period, count))
+    return due
+
+
 def _days(scope: Scope, period: Period) -> defaultdict[date, list[_Part]]:
     shares = _shares(scope).filter(day__gte=period.start, day__lt=period.end)
     sums = {
         "shared": Sum("shared_ukwh"),
         "gifted": Sum("gifted_ukwh"),
-        "open": Count("pk", filter=~Q(status=DayShare.Status.BILLABLE)),
+        "billable": Count("pk", filter=Q(status=DayShare.Status.BILLABLE)),
     }
     found = defaultdict(list)
     if scope.community:  # No point stands twice, so the database can add them all up.
         undivided = Sum(F("measured_ukwh") - F("shared_ukwh"), filter=_UNDIVIDED, default=0)
         for row in shares.values("day").annotate(measured=Sum("measured_ukwh"), undivided=undivided, **sums):
             energy = Energy(row["measured"], row["shared"], row["gifted"], row["undivided"])
-            found[row["day"]].append(_Part(energy, not row["open"]))
+            found[row["day"]].append(_Part(energy, row["billable"]))
         return found
 
     expected = _expected(scope, period)
@@ -152,7 +167,7 @@ def _days(scope: Scope, period: Period) -> defaultdict[date, list[_Part]]:
         is_divided = each["divided"] == expected[each["day"], each["point"]]
         rest = 0 if is_divided else each["measured"] - each["shared"]
         energy = Energy(each["measured"], each["shared"], each["gifted"], rest)
-        found[each["day"]].append(_Part(energy, is_divided and not each["open"]))
+        found[each["day"]].append(_Part(energy, each["billable"]))
     return found
 
 
@@ -165,16 +180,17 @@ class _Unpacked(NamedTuple):
 
 
 def _within_days(scope: Scope, period: Period, slots: int) -> list[Step]:
-    expected = _expected(scope, period)
-    if expected.total() > MOST_UNPACKED_DAYS:
+    due = _due(scope, period)
+    if due.total() > MOST_UNPACKED_DAYS:
         raise Refused(_("That is too many quarter hours at once. Ask for fewer days or fewer points."))
+    expected = _expected(scope, period)
     by_point: dict[tuple[date, int], list[_Unpacked]] = defaultdict(list)
     for each in _unpack(scope, period):
         by_point[each.share.day, each.share.point_id].append(each)
 
     first, end = first_slot(period.start), first_slot(period.end)
     sums = np.zeros((len(Energy._fields), end - first), np.int64)
-    present, is_open = np.zeros((2, end - first), np.bool_)
+    present, billable = np.zeros(end - first, np.bool_), np.zeros(end - first, np.int64)
     for (day, point_id), parts in by_point.items():
         start = first_slot(day) - first
         where = slice(start, start + len(parts[0].present))
@@ -184,12 +200,11 @@ def _within_days(scope: Scope, period: Period, slots: int) -> list[Step]:
         is_divided = sum(each.is_divided for each in parts) == expected[day, point_id]
         sums[:, where] += [measured, shared, gifted, (measured - shared) * (not is_divided)]
         present[where] |= np.any([each.present for each in parts], axis=0)
-        is_open[where] |= not is_divided or any(
-            each.share.status != DayShare.Status.BILLABLE for each in parts
-        )
+        billable[where] += sum(each.share.status == DayShare.Status.BILLABLE for each in parts)
+    is_open = billable < np.repeat([due[day] for day in period], [quarter_hours(day) for day in period])
 
     energies = sums.reshape(len(sums), -1, slots).sum(axis=2).T.tolist()
-    has_value, in_doubt = (flags.reshape(-1, slots).any(axis=1).tolist() for flags in (present, is_open))
+    has_value, in_doubt = np.reshape([present, is_open], (2, -1, slots)).max(axis=2).tolist()
     return [
         Step(slot_start(slot), Energy(*energy) if has else None, has and not doubt)
         for slot, energy, has, doubt in zip(

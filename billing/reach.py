@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -22,7 +22,7 @@ Members = Collection[int] | QuerySet
 
 @dataclass(frozen=True)
 class Reach:
-    balance: Balance = Balance()
+    balance: Balance = field(default_factory=Balance)
     unposted_ueur: int = 0  # previews; positive is the member's credit
     cost_ueur: int = 0  # net, of all the days with data
     days_with_data: int = 0

@@ -50,6 +50,11 @@ def waiting_days() -> list[Wait]:
     return _collect(_rows(DayCharge.objects.exclude(state__in=DayCharge.BILLABLE)))
 
 
+def waiting_for(member: Member) -> list[Wait]:
+    """The settled days that could not be posted to this member's account."""
+    return _collect(_rows(DayCharge.objects.filter(member=member).exclude(state__in=DayCharge.BILLABLE)))
+
+
 def holds(community: Community, month: Period) -> list[Wait]:
     """All that holds back invoices of a month whose every day is settled."""
     within = Q(community=community, day__gte=month.start, day__lt=month.end)

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -53,6 +53,16 @@ def _csv(columns: Sequence[str], rows: list[list[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows([columns, *([_inert(value) for value in row] for row in rows)])
     return text.getvalue().encode()
+
+
+def austrian_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """What an Austrian Excel opens with a double click: a byte order mark, semicolons and decimal commas."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=";").writerows(
+        [_text(value).replace(".", ",") if isinstance(value, Decimal) else _inert(value) for value in row]
+        for row in (columns, *rows)
+    )
+    return text.getvalue().encode("utf-8-sig")
 
 
 def _xlsx(columns: Sequence[str], rows: list[list[object]]) -> bytes:

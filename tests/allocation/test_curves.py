@@ -55,7 +55,15 @@ def test_a_step_without_values_is_not_zero():
         (DAY, Energy(), True),
         (NEXT, None, False),
     ]
-    assert len(curve(of(club.consumer), Period.year(2024), Resolution.MONTH)) == 12
+
+
+def test_a_month_is_final_only_with_all_its_days():
+    whole, gappy = Club(), Club(last_day=NEXT)
+    for club, is_final in ((whole, True), (gappy, False)):
+        club.share(1)
+        club.settle()
+        months = curve(of(club.consumer), Period.year(2024), Resolution.MONTH)
+        assert (len(months), months[3].energy, months[3].is_final) == (12, kwh(1, 1), is_final)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ CLOCKS_GO_BACK = date(2024, 10, 27)
 
 
 def levels(*, members, days):
-    """Everyone uses 1 kWh at noon, at 13:00 and at 14:00. The plant has more at noon, and at 13:00 on 3 days."""
+    """All use 1 kWh at noon, 13:00 and 14:00. The plant has more at noon, and at 13:00 on 3 days."""
     club = Club(CLOCKS_GO_BACK, None)
     consumers = [club.consumer, *f.ConsumerFactory.create_batch(members - 2, **club.span)]
     for offset in range(days):
