@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, cast
+from typing import Any
 
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
-from members.models import Member, User
+from members.models import Member
 
 CHOSEN_MEMBER = "member"
 
@@ -21,7 +21,7 @@ def memberships(request: HttpRequest) -> list[Member]:
         return []
     if "memberships" not in vars(request):
         chosen = request.session.get(CHOSEN_MEMBER)
-        own = cast(User, request.user).members.all()
+        own = request.user.members.all()
         vars(request)["memberships"] = sorted(own, key=lambda member: (member.pk != chosen, member.pk))
     return vars(request)["memberships"]
 
