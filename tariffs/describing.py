@@ -51,7 +51,9 @@ def describe(sheet: Sheet, day: date, book: PriceBook) -> Description:
         if charge.kind is Kind.BLOCKED:
             continue
         taxed = with_vat.get((charge.kind, charge.name))
-        prices = [taxed and taxed.unit_price_ct, taxed and gross_ct(taxed), charge.unit_price_ct]
+        prices: list[Decimal | None] = [None, None, charge.unit_price_ct]
+        if taxed:
+            prices[:2] = taxed.unit_price_ct, gross_ct(taxed)
         if charge.kind is Kind.BASE_FEE:
             shown = (cents_in_euros(price or 0) for price in prices)
             rows.append(PriceRow(_("Base fee per metering point and month"), *shown))

@@ -69,9 +69,13 @@ class Draft:
 
     @cached_property
     def tariff(self) -> TariffForm:
-        options = {"points": self._point_data, "packages": self._packages, "today": self._today}
+        options: dict[str, Any] = {
+            "points": self._point_data,
+            "packages": self._packages,
+            "today": self._today,
+        }
         form = self._form("tariff", TariffForm, **options)
-        return form if form.fields else TariffForm({}, **options)  # type: ignore[arg-type]
+        return form if form.fields else TariffForm({}, **options)
 
     @cached_property
     def bank(self) -> BankForm:

@@ -27,7 +27,7 @@ def test_an_applicant_joins_and_reads_the_first_invoice(page, check, mailoutbox)
     f.OperatorFactory()
     club = f.CommunityFactory(name="EEG Musterthal")
     f.SheetFactory(tariff__name="Regional Fix")
-    f.SheetFactory(tariff__code="dear", tariff__name="Regional Plus", price_ct=12)
+    f.SheetFactory(tariff__code="dear", tariff__name="Regional Plus", price_ct="17.282", reserve="pool")
     f.SheetFactory(tariff__side="producer")
 
     page.goto("/tarife/")

@@ -1,9 +1,14 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
+from billing.closing import close_month
 from invoices.files import pdf_of
+from invoices.mailing import mail_documents
+from invoices.models import Document, DocumentFile
 from members.mail import Mail
-from members.models import Member
-from tests.billing.club import Club
+from members.models import Community, Member
+from tests.billing.club import APRIL, TODAY, Club
 
 
 @pytest.fixture
@@ -51,3 +56,19 @@ def test_a_mailbox_that_cannot_be_written_does_not_fail_the_close(club, teilstro
     settings.EMAIL_FILE_PATH.unlink()
     assert teilstrom("send_mails", "--retry").status == 0
     assert len(list(settings.EMAIL_FILE_PATH.iterdir())) == 1
+
+
+def test_queueing_takes_the_same_queries_for_more_documents(club):
+    Club().share(10)
+    for community in Community.objects.all():
+        close_month(community, APRIL, today=TODAY)
+    Member.objects.update(email="a@example.org")
+    DocumentFile.objects.bulk_create(
+        DocumentFile(document=each, sha256="0" * 64) for each in Document.objects.all()
+    )
+    counts = []
+    for documents in (club.consumer.member.documents.all(), Document.objects.all()):
+        with CaptureQueriesContext(connection) as queries:
+            mail_documents(documents)
+        counts.append(len(queries))
+    assert (counts[0], Mail.objects.count()) == (counts[1], 4)

@@ -8,7 +8,7 @@ from aiosmtpd.controller import Controller
 from django.utils import timezone
 
 from config import environment
-from core import filestore
+from core import background, filestore
 from core.errors import Refused
 from members.mail import Mail, queue_mail, queue_text, retry, send_due
 from members.mailsending import BACK_OFF
@@ -131,3 +131,15 @@ def test_a_broker_that_is_down_leaves_the_mail_to_the_sweep(
 def test_a_bad_email_url_is_named(url):
     with pytest.raises(environment.BadSetting, match="EMAIL_URL"):
         environment.mail_server(url)
+
+
+def test_a_server_that_never_answers_does_not_hold_up_the_caller(committing_db, port):
+    with socket.create_server(("127.0.0.1", port)) as silent:
+        silent.settimeout(10)
+        queue_text("k", "a@example.org", "Betreff", "Text")
+        # The caller is back while the sender still waits for a greeting.
+        connection, _address = silent.accept()
+        assert Mail.objects.get().last_error == ""
+        connection.close()
+    background._aside.submit(int).result()
+    assert "Disconnected" in Mail.objects.get().last_error
