@@ -110,7 +110,7 @@ def _special(sheets: list[Sheet], stay: Period, today: date) -> Notice | None:
             continue
         days = timedelta(new.special_notice_days)
         is_open = new.announced_on <= today <= max(new.first_day - ONE_DAY, new.announced_on + days)
-        if is_open and _changes_terms(old, new):
+        if is_open and changes_terms(old, new):
             reason = _(
                 "New terms from %(start)s were announced on %(announced)s, "
                 "so a special notice period of %(days)d days applies."
@@ -123,7 +123,7 @@ def _special(sheets: list[Sheet], stay: Period, today: date) -> Notice | None:
     return None
 
 
-def _changes_terms(old: Sheet, new: Sheet) -> bool:
+def changes_terms(old: Sheet, new: Sheet) -> bool:
     if old.terms() != new.terms():
         return True
     book = PriceBook(new.period)
