@@ -5,6 +5,7 @@ import os
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 
+from django.conf import settings
 from django.core.servers.basehttp import ThreadedWSGIServer, WSGIRequestHandler, get_internal_wsgi_application
 from django.utils.translation import gettext as _
 
@@ -40,6 +41,8 @@ def serve(server: ThreadedWSGIServer, say: Callable[[str], None]) -> None:
     """Answer requests until Ctrl-C."""
     server.set_app(get_internal_wsgi_application())
     url = f"http://{HOST}:{server.server_port}/"
+    if not os.environ.get("SITE_URL"):
+        settings.SITE_URL = url.rstrip("/")  # so that mailed links lead to this port
     with contextlib.suppress(KeyboardInterrupt):
         say(_("Teilstrom is running at %(url)s (Ctrl-C stops it).") % {"url": url})
         server.serve_forever()

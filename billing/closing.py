@@ -17,6 +17,7 @@ from billing.reserve import keep_released
 from billing.settlement import set_closed, settle
 from billing.taxes import turnovers
 from billing.waiting import MISMATCH, Wait, holds
+from billing.wishedgifts import fulfil_wishes
 from core.bulk import insert_rows
 from core.days import Period
 from core.errors import Refused
@@ -62,6 +63,7 @@ def close_month(
     if month.end > today:
         raise Refused(_("%(month)s is not over yet.") % {"month": f"{month.start:%Y-%m}"})
     if not dry_run:
+        fulfil_wishes()
         settle(today=today, community=community, period=month)  # in short transactions of its own
     with transaction.atomic():
         _lock_days(community, month)

@@ -29,6 +29,8 @@ def lock() -> None:
 @transaction.atomic
 def fulfil_wishes(member: Member | None = None) -> None:
     """Make, change and end the wished gifts of one member or of all. Only what differs is written."""
+    if not (GiftWish.objects.exists() or WishedGift.objects.exists()):
+        return
     lock()
     scope = {"member": member} if member else {}
     gifts = {
