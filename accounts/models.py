@@ -29,6 +29,8 @@ class Account(models.Model):
         REVERSE_CHARGE_INPUT = "reverse_charge_input", _("reverse-charge VAT as input tax or cost")
         FUNDS = "funds", _("own funds")
         BANK = "bank", _("bank")
+        SUSPENSE = "suspense", _("suspense account")
+        BANK_CHARGES = "bank_charges", _("bank charges")
 
     kind = models.CharField(_("kind"), max_length=20, choices=Kind.choices)
     member = models.ForeignKey(
@@ -69,6 +71,7 @@ class Entry(AppendOnly):
         POOL_PAYMENT = "pool_payment", _("payment from the pool")
         TOP_UP = "top_up", _("top-up")
         OPENING = "opening", _("balance brought along")
+        BANK = "bank", _("bank booking")
         MANUAL = "manual", _("manual posting")
 
     OF_A_MONTH = (Kind.ENERGY, Kind.MONTHLY, Kind.ROUNDING)  # what a monthly invoice adds up
