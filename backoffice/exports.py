@@ -1,7 +1,6 @@
-"""The tables that `export` prints."""
+"""The tables that `export` prints, beside those of `billing.reports`."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple
 from datetime import date
 from typing import NamedTuple
 
@@ -11,9 +10,7 @@ from django.db.models.functions import Length
 from accounts.balances import balances
 from allocation.findings import open_findings
 from allocation.models import DayShare
-from billing.pool import pool_of
 from billing.savings import estimated_savings
-from billing.taxes import tax_sums, turnovers
 from core.days import Period
 from core.output import Row
 from core.units import from_millionths
@@ -97,41 +94,5 @@ def savings(communities: list[Community], month: Period) -> Table:
             )
             for pk, number, name in members
             if (saving := found.get(pk))
-        ),
-    )
-
-
-def turnover(communities: list[Community], year: int) -> Table:
-    return Table.of(
-        ["community", "turnover_eur", "forecast_eur", "limit_eur", "tolerated_eur", "level"],
-        (
-            (
-                each.community.code,
-                each.turnover_eur,
-                each.forecast_eur,
-                each.limit_eur,
-                each.tolerated_eur,
-                str(each.level),
-            )
-            for each in turnovers(communities, year)
-        ),
-    )
-
-
-def taxes(communities: list[Community], period: Period) -> Table:
-    sums = tax_sums(communities, period)
-    return Table.of(
-        ["community", "vat_eur", "reverse_charge_eur", "flat_rate_eur", "not_deductible_eur"],
-        ((community.code, *astuple(sums[community.pk])) for community in communities),
-    )
-
-
-def pools(communities: list[Community]) -> Table:
-    found = ((community.code, pool_of(community)) for community in communities)
-    return Table.of(
-        ["community", "paid_in_eur", "tax_costs_eur", "paid_out_eur", "surplus_eur"],
-        (
-            (code, pool.total_paid_in_eur, pool.tax_costs_eur, pool.paid_out_eur, pool.surplus_eur)
-            for code, pool in found
         ),
     )

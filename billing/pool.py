@@ -11,13 +11,15 @@ from django.utils.translation import gettext as _
 
 from accounts import ledger
 from accounts.ledger import Due, Leg
+from accounts.manual import checked_reason
 from accounts.models import Account, Entry, Posting
 from billing.taxes import tax_sums
 from core import filestore
-from core.days import ALWAYS
+from core.days import Period
 from core.errors import Refused
 from core.formats import euros
 from core.units import CENT, round_to, rounded_eur, split, to_millionths
+from invoices.models import Document
 from members.models import Community, Member, User
 from tariffs.charges import Kind
 
@@ -40,18 +42,27 @@ class Pool:
 
 
 def pool_of(community: Community) -> Pool:
-    paid_in: dict[int, Decimal] = defaultdict(Decimal)
-    has_pool = community.accounts.filter(kind=Account.Kind.POOL).exists()
-    for document in community.documents.filter(next=None).iterator(chunk_size=500) if has_pool else ():
+    return pools_of([community])[community.pk]
+
+
+def pools_of(communities: list[Community], before: date = date.max) -> dict[int, Pool]:
+    accounts = Account.objects.filter(community__in=communities, kind=Account.Kind.POOL)
+    documents = Document.objects.filter(
+        community__in=accounts.values("community"), next=None, month__lt=before
+    )
+    paid_in: dict[int, dict[int, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    for document in documents.iterator(chunk_size=500):
         for line in document.content.statement.invoice.lines:
             if line.charge.kind is Kind.POOL:
-                paid_in[document.member_id] += line.amount_eur
-    payments = Posting.objects.filter(account__community=community, account__kind=Account.Kind.POOL).exclude(
+                paid_in[document.community_id][document.member_id] += line.amount_eur
+    payments = Posting.objects.filter(account__in=accounts, day__lt=before).exclude(
         entry__kind__in=Entry.OF_A_MONTH
     )
-    paid_out_ueur = -payments.aggregate(total=Sum("amount_ueur", default=0))["total"]
-    tax_costs = tax_sums([community], ALWAYS)[community.pk].not_deductible_eur
-    return Pool(dict(paid_in), tax_costs, rounded_eur(paid_out_ueur))
+    paid_out = dict(payments.values_list("account__community").annotate(Sum("amount_ueur")))
+    return {
+        pk: Pool(dict(paid_in[pk]), sums.not_deductible_eur, rounded_eur(-paid_out.get(pk, 0)))
+        for pk, sums in tax_sums(communities, Period(date.min, before)).items()
+    }
 
 
 @transaction.atomic
@@ -121,9 +132,7 @@ def _pay(
     on: date,
     user: User | None,
 ) -> bool:
-    reason = reason.strip()
-    if not 0 < len(reason) <= Entry.MOST_TEXT:
-        raise Refused(_("Give a reason of up to %(most)d characters.") % {"most": Entry.MOST_TEXT})
+    reason = checked_reason(reason)
     total_eur = sum(cents.values()) * CENT
     request = filestore.digest(f"{total_eur}:{payee}:{reason}".encode())[:16]
     cause = f"{kind}:{community.pk}:{on}:{request}"

@@ -1,5 +1,7 @@
-"""The member list: a table with a row per participation."""
+"""The member list: a table with a row per participation, EEGFaktura's workbooks, or opening balances."""
 
-from backoffice.memberlist.importing import Summary, import_members
+from backoffice.memberlist.importing import import_members
+from backoffice.memberlist.options import Options
+from backoffice.memberlist.summary import Summary
 
-__all__ = ["Summary", "import_members"]
+__all__ = ["Options", "Summary", "import_members"]

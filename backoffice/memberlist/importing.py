@@ -1,25 +1,29 @@
 """Brings the stored members, points and participations in line with a member list."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
 from django.db import IntegrityError, models, transaction
 from django.utils.translation import gettext as _
 
-from backoffice.memberlist import reading
+from backoffice.memberlist import openings
+from backoffice.memberlist.eegfaktura.mandates import store_mandates
+from backoffice.memberlist.finding import Form, Found, find_list, rows_of
+from backoffice.memberlist.options import Notes, Options
 from backoffice.memberlist.reading import ADDRESS, MEMBER_FIELDS, POINT_FIELDS, Row
-from backoffice.memberlist.writing import Tally, assign, write
+from backoffice.memberlist.scope import keep_within
+from backoffice.memberlist.summary import Summary
+from backoffice.memberlist.taxstatuses import store_tax_statuses
+from backoffice.memberlist.writing import assign, write
 from core.cells import text_of
 from core.days import Period
-from core.errors import Refused, refuse_all
-from core.headers import Table, fold
-from core.spans import Timeline
-from members.models import Community, Member
+from core.errors import Refused
+from core.headers import fold
+from members.models import Community, Member, User
 from meteringpoints import changes, participations, series
-from meteringpoints.models import MeteringPoint, Participation, TaxStatus
+from meteringpoints.models import MeteringPoint, Participation
 from tariffs.models import Tariff
 
 _COLUMN_OF_FIELD = {
@@ -30,21 +34,27 @@ _COLUMN_OF_FIELD = {
 }
 
 
-@dataclass
-class Summary:
-    members: Tally = field(default_factory=Tally)
-    points: Tally = field(default_factory=Tally)
-    participations: Tally = field(default_factory=Tally)
-    tax_statuses_set: int = 0
-    warnings: list[str] = field(default_factory=list)
+_MEMBER_FIELDS = (*MEMBER_FIELDS, "company", "first_name", "last_name", "register_number")
 
 
-def import_members(name: str, content: bytes, *, dry_run: bool = False) -> Summary:
-    """Store all of the list, or raise `Refused` with all its problems and store nothing."""
-    job = _Import(reading.find_member_table(name, content))
+def import_members(
+    name: str,
+    content: bytes,
+    options: Options | None = None,
+    *,
+    today: date,
+    dry_run: bool = False,
+    user: User | None = None,
+    within: Collection[int] | None = None,
+) -> Summary:
+    """Store all of the list, or raise `Refused` with all its problems and store nothing.
+
+    With `within`, only the communities with these ids, and stored members and points of theirs, may be named.
+    """
+    job = _Import(find_list(name, content), options or Options(), today, within)
     try:
         with transaction.atomic():
-            job.run()
+            job.run(user)
             transaction.set_rollback(dry_run)
     except IntegrityError:
         raise Refused(_("Someone else has just added the same members or points. Import again.")) from None
@@ -54,20 +64,45 @@ def import_members(name: str, content: bytes, *, dry_run: bool = False) -> Summa
 class _Import:
     """Writes as it goes and collects problems, so it must run in a transaction that they roll back."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.summary = Summary()
-        self.rows, self.faults = reading.read_rows(table)
+    def __init__(self, found: Found, options: Options, today: date, within: Collection[int] | None) -> None:
+        self.found, self.table, self.options, self.today, self.within = (
+            found,
+            found.table,
+            options,
+            today,
+            within,
+        )
+        self.summary, self.notes = Summary(), Notes()
+        self.rows: list[Row] = []
         self.touched_members: set[int] = set()
         self.touched_periods: set[Period] = set()
 
-    def run(self) -> None:
-        if unknown := self.table.unknown_headings:
-            note = _("These columns are not known and were left out: %(columns)s")
-            self.summary.warnings.append(note % {"columns": ", ".join(unknown)})
+    def run(self, user: User | None) -> None:
+        self.rows = rows_of(self.found, self.options, self.today, self.notes)
+        if self.within is not None:
+            keep_within(self.rows, self.within, self.notes)
+        balances = self._merged("member", openings.FIELDS)
+        openings.check_days(balances, self.today, self.notes)
+        members = self._known_members() if self.found.form is Form.BALANCES else self._store_list()
+        if self.found.form is Form.EEGFAKTURA:
+            self.summary.mandates = store_mandates(self.rows, members, self.today, self.notes)
+        day = min(self.options.active_from or self.today, self.today)
+        self.summary.openings = openings.post_openings(balances, members, day, user)
+        self.summary.warnings = self.notes.skipped + self.notes.warnings
+
+    def _known_members(self) -> dict[str, Member]:
+        members = {each.number: each for each in Member.objects.filter(erased_at=None).only("number")}
+        for row in self.rows:
+            if row.values["member"] not in members:
+                self._refuse(row, "member", _("No member has this number. Leading zeros count."))
+        self.notes.raise_faults()
+        return members
+
+    def _store_list(self) -> dict[str, Member]:
+        communities = Community.objects.all()
         self._look_up(
             "community",
-            Community.objects.all(),
+            communities if self.within is None else communities.filter(pk__in=self.within),
             _("There is no community “%(code)s”. Known codes: %(known)s"),
         )
         self._look_up(
@@ -76,14 +111,17 @@ class _Import:
         members = self._store_members()
         points, altered_points = self._store_points()
         spans = self._store_participations(members, points)
-        altered_points |= self._store_tax_statuses(spans)
+        taxed_anew = store_tax_statuses(spans, self.notes)
+        self.summary.tax_statuses_set = len(taxed_anew)
 
-        self.faults.sort(key=lambda fault: fault[0].row)
-        refuse_all([record.problem(key, cause) for record, key, cause in self.faults])
-        for span in Participation.objects.filter(point__in=altered_points):
+        self.notes.raise_faults()
+        for span in Participation.objects.filter(
+            point__in=altered_points | {each.point_id for each in taxed_anew}
+        ):
             self._touch(span)
         if self.touched_periods:
             self._mark_for_settlement()
+        return members
 
     def _mark_for_settlement(self) -> None:
         """Bulk writes send no signals. A price can depend on what the holder does in other communities."""
@@ -95,10 +133,10 @@ class _Import:
         series.mark_days_with_data(community_ids, period)
 
     def _refuse(self, row: Row, key: str, cause: str) -> None:
-        self.faults.append((row.record, key, cause))
+        self.notes.refuse(row.record, key, cause)
 
     def _warn(self, row: Row, key: str, note: str) -> None:
-        self.summary.warnings.append(str(row.record.problem(key, note)))
+        self.notes.warn(row.record, key, note)
 
     def _touch(self, span: Participation) -> None:
         self.touched_members.add(span.member_id)
@@ -130,23 +168,18 @@ class _Import:
             for name in filter(row.values.__contains__, fields):
                 earlier = said_in.setdefault((number, name), row)
                 if values.setdefault(name, row.values[name]) != row.values[name]:
-                    self._refuse_contradiction(row, earlier, name, number)
+                    self._refuse(row, name, earlier.says(name, number))
         return merged
 
-    def _refuse_contradiction(self, row: Row, earlier: Row, key: str, subject: str) -> None:
-        cause = _("Row %(number)d says “%(text)s” for %(subject)s.")
-        names = {"number": earlier.record.row + 1, "text": earlier.values[key], "subject": subject}
-        self._refuse(row, key, cause % names)
-
     def _store_members(self) -> dict[str, Member]:
-        wanted = self._merged("member", MEMBER_FIELDS)
+        wanted = self._merged("member", _MEMBER_FIELDS)
         listed = Member.objects.filter(number__in=wanted)
         stored = {each.number: each for each in listed.order_by("pk").select_for_update(no_key=True)}
         # A spreadsheet turns 0012 into 12 and 1001 into 1.001, which would hand the point to a new member.
         alike = {
             fold(number).lstrip("0"): number for number in Member.objects.values_list("number", flat=True)
         }
-        partly_read = {text_of(record["member"]) for record, _key, _cause in self.faults}
+        partly_read = {text_of(record["member"]) for record, _key, _cause in self.notes.faults}
         new, changed = [], []
         for number, (row, values) in wanted.items():
             if number in stored:
@@ -159,7 +192,7 @@ class _Import:
                 if key not in values and number not in partly_read:
                     self._refuse(row, key, _("This cell must not be empty."))
             new.append(Member(number=number, **values))
-        self.summary.members = write(new + changed, MEMBER_FIELDS, len(wanted))
+        self.summary.members = write(new + changed, _MEMBER_FIELDS, len(wanted))
         return {each.number: each for each in listed.all()}
 
     def _store_points(self) -> tuple[dict[str, MeteringPoint], set[int]]:
@@ -216,7 +249,7 @@ class _Import:
         for violation in participations.find_violations(written):
             column = _COLUMN_OF_FIELD.get(violation.field, violation.field)
             self._refuse(row_of[id(violation.participation)], column, violation.cause)
-        if not self.faults:
+        if not self.notes.faults:
             fields = (*participations.TERMS, "last_day", "notice_months")
             self.summary.participations = write(written, fields, len(spans))
         return spans
@@ -244,39 +277,3 @@ class _Import:
                 note = _("The participation ended on %(day)s and now has no end.")
                 self._warn(row, "active_to", note % {"day": period.last_day})
         return bool(different)
-
-    def _store_tax_statuses(self, spans: list[tuple[Row, Participation]]) -> set[int]:
-        """Returns the ids of the points whose status changed."""
-        plants = sorted(
-            (pair for pair in spans if pair[1].point.feeds_in), key=lambda pair: pair[1].first_day
-        )
-        statuses: dict[int, dict[date, TaxStatus]] = defaultdict(dict)
-        for each in TaxStatus.objects.filter(point__in={span.point_id for _row, span in plants}):
-            statuses[each.point_id][each.first_day] = each
-        said_in: dict[tuple[int, date], Row] = {}
-        written = []
-        for row, span in plants:
-            if not (status := row.values.get("tax_status")):
-                continue
-            earlier = said_in.setdefault((span.point_id, span.first_day), row)
-            if earlier.values["tax_status"] != status:
-                self._refuse_contradiction(row, earlier, "tax_status", span.point.number)
-            elif _status_on(span.first_day, statuses[span.point_id]) != status:
-                fresh = TaxStatus(point=span.point, first_day=span.first_day)
-                written.append(statuses[span.point_id].setdefault(span.first_day, fresh))
-                written[-1].status = status
-        for row, span in plants:
-            dated = statuses[span.point_id]
-            held = {_status_on(day, dated) for day in (span.first_day, *dated) if day in span.period}
-            if TaxStatus.Status.BUSINESS in held and not span.member.uid:
-                self._refuse(row, "uid", _("A plant that is taxed as a business needs its holder's UID."))
-            if TaxStatus.Status.FARMER in held and span.point.full_feed_in:
-                self._refuse(row, "tax_status", _("The farmers' flat rate does not apply to full feed-in."))
-        write(written, ["status"])
-        self.summary.tax_statuses_set = len(written)
-        return {each.point_id for each in written}
-
-
-def _status_on(day: date, statuses: dict[date, TaxStatus]) -> str:
-    timeline = Timeline((first_day, each.status) for first_day, each in statuses.items())
-    return timeline.on(day) or TaxStatus.Status.PRIVATE

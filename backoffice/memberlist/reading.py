@@ -1,7 +1,7 @@
 """Reads the rows of a member list into checked values. Knows the models' fields, but asks no database."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -12,12 +12,13 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
-from backoffice.memberlist.vocabulary import CHOICES, HEADINGS
+from accounts.manual import whole_cents_ueur
+from backoffice.memberlist.options import Notes
+from backoffice.memberlist.vocabulary import CHOICES
 from core import cells, identifiers, limits
 from core.cells import BadCell, Cell, text_of
-from core.errors import BadFile
-from core.headers import Record, Table, find_table, fold, keys_by_spelling
-from core.tables import read_sheets
+from core.errors import BadFile, Refused
+from core.headers import Record, Table, fold, keys_by_spelling
 from core.units import plain
 from members.models import Member
 from meteringpoints.models import MeteringPoint, Participation
@@ -25,7 +26,7 @@ from meteringpoints.models import MeteringPoint, Participation
 ADDRESS = ("name", "street", "postcode", "town")
 MEMBER_FIELDS = (*ADDRESS, "email", "phone", "iban", "account_holder", "uid")
 POINT_FIELDS = ("direction", "site", "rid", "grid_level", "plant", "capacity_kw", "full_feed_in")
-_IN_EVERY_ROW = ("member", "metering_point", "direction", "community", "tariff", "active_from")
+IN_EVERY_ROW = ("member", "metering_point", "direction", "community", "tariff", "active_from")
 _PLANT_ONLY = ("plant", "capacity_kw", "full_feed_in", "tax_status")
 _SPELLINGS = {key: keys_by_spelling(choices) for key, choices in CHOICES.items()}
 
@@ -35,34 +36,27 @@ class Row:
     record: Record
     values: dict[str, Any]  # by column; an empty cell has no entry
 
-
-def find_member_table(name: str, content: bytes) -> Table:
-    """The first sheet with the needed columns. Failing that, the closest one says what it lacks."""
-    needed, best = (*_IN_EVERY_ROW, *ADDRESS), None
-    for sheet in read_sheets(name, content, prefer="Mitglieder"):
-        table = find_table(name, sheet, HEADINGS)
-        if table and table.columns.keys() >= set(needed):
-            best = table
-            break
-        if table and (best is None or len(table.columns) > len(best.columns)):
-            best = table
-    if best is None:
-        cause = _("This is not a member list. No row has headings such as: %(columns)s")
-        raise BadFile(name, "", cause % {"columns": ", ".join(needed)})
-    best.require(needed)
-    return best
+    def says(self, key: str, subject: str) -> str:
+        """The cause for refusing a later row that contradicts this one."""
+        text = text_of(self.record[key]) if key == "opening_balance" else self.values[key]
+        cause = _("Row %(number)d says “%(text)s” for %(subject)s.")
+        return cause % {"number": self.record.row + 1, "text": text, "subject": subject}
 
 
-def read_rows(table: Table) -> tuple[list[Row], list[tuple[Record, str, str]]]:
-    """The sound rows, and the record, column and cause of each fault in the others."""
+def records_of(table: Table) -> list[Record]:
     records = list(table.records())
     if not records:
         raise BadFile(table.file, table.sheet.title, _("The table has no rows below its headings."))
     if len(records) > limits.MOST_MEMBER_ROWS:
         cause = _("The list has more than %(limit)d rows. Split it by members.")
         raise BadFile(table.file, table.sheet.title, cause % {"limit": limits.MOST_MEMBER_ROWS})
+    return records
+
+
+def read_rows(table: Table, records: list[Record], required: Collection[str], notes: Notes) -> list[Row]:
+    """The sound rows. The faults of the others go into the notes."""
     parsers = {key: cache(parser) for key, parser in _parsers(table).items() if key in table.columns}
-    rows, faults = [], []
+    rows = []
     for record in records:
         values: dict[str, Any] = {}
         causes = {}
@@ -70,21 +64,21 @@ def read_rows(table: Table) -> tuple[list[Row], list[tuple[Record, str, str]]]:
             if values.get("direction") == MeteringPoint.Direction.CONSUMPTION and key in _PLANT_ONLY:
                 continue
             try:
-                if text := _filled(record, key):
+                if text := filled(record, key):
                     values[key] = parse(text if key in ADDRESS else record[key])
-                elif key in _IN_EVERY_ROW:
+                elif key in required:
                     causes[key] = _("This cell must not be empty.")
-            except BadCell as fault:
+            except Refused as fault:
                 causes[key] = str(fault)
             except ValidationError as fault:
                 causes[key] = fault.messages[0]
-        faults += [(record, key, cause) for key, cause in causes.items()]
+        notes.faults += [(record, key, cause) for key, cause in causes.items()]
         if not causes:
             rows.append(Row(record, values))
-    return rows, faults
+    return rows
 
 
-def _filled(record: Record, key: str) -> str:
+def filled(record: Record, key: str) -> str:
     """The cell's text, joined with the column that may hold its other half. A dash stands for nothing."""
     parts = {"name": ("first_name", "name"), "street": ("street", "house_number")}.get(key, (key,))
     return " ".join(text for part in parts if (text := text_of(record[part])) not in ("", "-", "–"))
@@ -93,12 +87,17 @@ def _filled(record: Record, key: str) -> str:
 def _parsers(table: Table) -> dict[str, Callable[[Cell], Any]]:
     numbers = table.distinct("capacity_kw", "factor", "static_share")
     mark = cells.decimal_mark(map(_without_unit, numbers), table.sheet.customary_mark)
-    day = partial(_day, day_first=cells.day_comes_first(table.distinct("active_from", "active_to")))
+    day = partial(
+        _day, day_first=cells.day_comes_first(table.distinct("active_from", "active_to", "balance_on"))
+    )
+    money_mark = cells.decimal_mark(
+        map(_without_currency, table.distinct("opening_balance")), table.sheet.customary_mark
+    )
     return {
-        "member": lambda cell: _fitting(Member, "number", _digits_as_text(cell)),
+        "member": lambda cell: fitting(Member, "number", _digits_as_text(cell)),
         **{key: partial(_text, Member, key) for key in MEMBER_FIELDS},
         "postcode": _postcode,
-        "email": lambda cell: _fitting(Member, "email", text_of(cell).lower()),
+        "email": lambda cell: fitting(Member, "email", text_of(cell).lower()),
         "iban": lambda cell: identifiers.clean_iban(text_of(cell)),
         "uid": lambda cell: identifiers.clean_uid(text_of(cell)),
         "metering_point": lambda cell: identifiers.clean_metering_point(text_of(cell)),
@@ -108,17 +107,21 @@ def _parsers(table: Table) -> dict[str, Callable[[Cell], Any]]:
         "rid": _rid,
         "grid_level": _grid_level,
         "notice_months": _notice_months,
-        "capacity_kw": lambda cell: _fitting(MeteringPoint, "capacity_kw", _number(cell, mark)),
+        "capacity_kw": lambda cell: fitting(MeteringPoint, "capacity_kw", _number(cell, mark)),
         "community": text_of,
         "tariff": text_of,
         "active_from": day,
+        "balance_on": day,
+        "opening_balance": lambda cell: whole_cents_ueur(
+            cells.parse_decimal(_without_currency(cell), money_mark)
+        ),
         "active_to": partial(_last_day, day),
         "factor": partial(_factor, mark=mark, fractions=_only_fractions(table, "factor", mark)),
         "static_share": partial(_share, mark=mark, fractions=_only_fractions(table, "static_share", mark)),
     }
 
 
-def _fitting(model: type[models.Model], name: str, value: Any) -> Any:
+def fitting(model: type[models.Model], name: str, value: Any) -> Any:
     field = model._meta.get_field(name)
     assert isinstance(field, models.Field)
     try:
@@ -129,7 +132,7 @@ def _fitting(model: type[models.Model], name: str, value: Any) -> Any:
 
 
 def _text(model: type[models.Model], name: str, cell: Cell) -> str:
-    return _fitting(model, name, text_of(cell))
+    return fitting(model, name, text_of(cell))
 
 
 def _digits_as_text(cell: Cell) -> str:
@@ -141,7 +144,7 @@ def _digits_as_text(cell: Cell) -> str:
 
 def _postcode(cell: Cell) -> str:
     # A number format with thousands shows 8010 as 8.010.
-    return _fitting(Member, "postcode", re.sub(r"^(\d)[ .,'](\d{3})$", r"\1\2", _digits_as_text(cell)))
+    return fitting(Member, "postcode", re.sub(r"^(\d)[ .,'](\d{3})$", r"\1\2", _digits_as_text(cell)))
 
 
 def _choice(key: str, cell: Cell) -> str:
@@ -165,7 +168,7 @@ def _grid_level(cell: Cell) -> int:
 
 def _notice_months(cell: Cell) -> int:
     if match := re.fullmatch(r"([0-9]{1,3}) ?(?:monate?|months?)?", _digits_as_text(cell).lower()):
-        return _fitting(Participation, "notice_months", int(match[1]))
+        return fitting(Participation, "notice_months", int(match[1]))
     raise BadCell(_("“%(text)s” is not a whole number of months."), cell)
 
 
@@ -183,6 +186,10 @@ def _last_day(parse: Callable[[Cell], date], cell: Cell) -> date | None:
 
 def _without_unit(cell: Cell) -> Cell:
     return re.sub(r"(?i)\s*(%|kwp?)$", "", text_of(cell)) if isinstance(cell, str) else cell
+
+
+def _without_currency(cell: Cell) -> Cell:
+    return re.sub(r"(?i)\s*(€|euro?)\s*|,[-–]+$", "", text_of(cell)) if isinstance(cell, str) else cell
 
 
 def _number(cell: Cell, mark: str) -> Decimal:
@@ -224,4 +231,4 @@ def _share(cell: Cell, mark: str, fractions: list[Decimal]) -> Decimal:
     share = _number(cell, mark)
     if fractions and share and not isinstance(cell, str):
         raise _unclear_percentage(cell)
-    return _fitting(Participation, "static_share_percent", share)
+    return fitting(Participation, "static_share_percent", share)

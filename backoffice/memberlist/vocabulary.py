@@ -41,7 +41,19 @@ HEADINGS: Aliases = {
     "factor": ("Faktor", "Faktor in %", "Teilnahmefaktor", "Teilnahmefaktor in %"),
     "static_share": ("static share percent", "statischer Anteil", "statischer Anteil in %", "Anteil"),
     "notice_months": ("notice", "Kündigungsfrist", "Kündigungsfrist in Monaten", "Kündigungsfrist Monate"),
+    "opening_balance": (
+        "opening balance EUR", "Anfangssaldo", "Anfangssaldo EUR", "Anfangssaldo in EUR", "Eröffnungssaldo",
+        "Saldovortrag", "Anfangsguthaben", "Startguthaben",
+    ),
+    "balance_on": ("Stichtag", "Saldo am", "Saldo per"),
 }  # fmt: skip
+
+# Beside a whole member list, these shorter words could be a mere note, which must not become money.
+BALANCE_HEADINGS: Aliases = {
+    "member": HEADINGS["member"],
+    "opening_balance": (*HEADINGS["opening_balance"], "balance", "Saldo", "Guthaben", "Kontostand"),
+    "balance_on": (*HEADINGS["balance_on"], "day", "date", "Tag", "Datum"),
+}
 
 CHOICES: dict[str, Aliases] = {
     "direction": {

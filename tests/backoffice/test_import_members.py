@@ -41,12 +41,12 @@ def csv(*rows):
 
 
 def load(*rows):
-    return import_members("list.csv", csv(*rows))
+    return import_members("list.csv", csv(*rows), today=date(2026, 12, 20))
 
 
 def load_workbook(*rows):
     cells = {cell_address(r, c): cell for r, line in enumerate(grid(rows)) for c, cell in enumerate(line)}
-    return import_members("list.xlsx", workbook(Notes={"A1": "x"}, List=cells))
+    return import_members("list.xlsx", workbook(Notes={"A1": "x"}, List=cells), today=date(2026, 12, 20))
 
 
 def test_reads_a_german_list(teilstrom, tmp_path):

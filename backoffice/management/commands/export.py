@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from backoffice import exports
+from billing.reports import REPORTS
 from billing.settlement import unsettled_days
 from core import commands
 from core.days import ALWAYS, Period, vienna_today
@@ -23,17 +25,16 @@ _OPTIONS = {
     "balances": (set(), {"community"}),
     "savings": ({"month"}, {"community"}),
     "turnover": ({"year"}, {"community"}),
-    "taxes": (set(), {"community", "year", "month"}),
-    "pool": (set(), {"community"}),
+    **{
+        name: (set(), {"year", "month"} if kind.across_all else {"community", "year", "month"})
+        for name, kind in REPORTS.items()
+        if name != "turnover"
+    },
 }
 
 
-def _one_or_all(community: Community | None) -> list[Community]:
-    return [community] if community else list(Community.objects.all())
-
-
 class Command(commands.Command):
-    help = "Print energy, findings, invoices, balances, savings, turnover, taxes or the pool."
+    help = "Print energy, findings, invoices, balances, savings or one of the reports."
     prints_rows = True
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -57,7 +58,9 @@ class Command(commands.Command):
         if options["community"] is not None:
             options["community"] = Community.objects.by_code(options["community"])
 
-        build: Callable[..., exports.Table] = getattr(self, f"_{name}")
+        build: Callable[..., exports.Table] = (
+            partial(self._report, name) if name in REPORTS else getattr(self, f"_{name}")
+        )
         table = build(**{option: options[option] for option in needed | optional})
         self.print_rows(*table)
         if not table.rows:
@@ -78,18 +81,16 @@ class Command(commands.Command):
         return exports.member_balances(members)
 
     def _savings(self, month: Period, community: Community | None) -> exports.Table:
-        return exports.savings(_one_or_all(community), month)
+        return exports.savings([community] if community else list(Community.objects.all()), month)
 
-    def _turnover(self, year: int, community: Community | None) -> exports.Table:
-        return exports.turnover(_one_or_all(community), year)
-
-    def _taxes(self, community: Community | None, year: int | None, month: Period | None) -> exports.Table:
-        if (year is None) == (month is None):
-            raise Refused(_("`export taxes` needs either --month or --year."))
-        return exports.taxes(_one_or_all(community), month or Period.year(year or 0))
-
-    def _pool(self, community: Community | None) -> exports.Table:
-        return exports.pools(_one_or_all(community))
+    def _report(
+        self, name: str, year: int | None, month: Period | None = None, community: Community | None = None
+    ) -> exports.Table:
+        if (year and month) or (name == "taxes" and not (year or month)):
+            raise Refused(_("`export %(table)s` needs either --month or --year.") % {"table": name})
+        period = month or (Period.year(year) if year else ALWAYS)
+        report = REPORTS[name].build([community] if community else None, period)
+        return exports.Table(report.keys, report.rows)
 
     def _invoices(self, month: Period, community: Community | None, pdfs: Path | None) -> exports.Table:
         documents = (community.documents if community else Document.objects).filter(month=month.start)
