@@ -22,7 +22,7 @@ from tariffs.savings import Part
 
 class Table(NamedTuple):
     columns: Sequence[str]
-    rows: list[Row]
+    rows: Sequence[Row]
 
     @classmethod
     def of(cls, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> "Table":

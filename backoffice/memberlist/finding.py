@@ -15,7 +15,7 @@ from core.cells import text_of
 from core.errors import BadFile
 from core.headers import Table, find_table
 from core.percentcells import percent_cells
-from core.tables import cell_address, read_sheets
+from core.tables import Sheet, cell_address, read_sheets
 
 
 class Form(Enum):
@@ -33,22 +33,26 @@ class Found:
 
 def find_list(name: str, content: bytes) -> Found:
     """The first sheet with the needed columns. Failing that, the closest one says what it lacks."""
-    needed, best, balances, seen = (*IN_EVERY_ROW, *ADDRESS), None, None, []
+    needed, best, balances, unfilled = (*IN_EVERY_ROW, *ADDRESS), None, None, None
+    seen: list[Sheet] = []
     sheets = read_sheets(name, content, prefer="Mitglieder")
     for sheet in sheets:
         table = find_table(name, sheet, HEADINGS)
         if table and table.columns.keys() >= set(needed):
-            best = table
+            best, unfilled = table, None
             break
-        if foreign := layout.find_members(name, sheet):
+        if (foreign := layout.find_members(name, sheet)) and any(foreign.records()):
             _spell_percentages(foreign, content, bare_one_is_percent=True)
             return Found(Form.EEGFAKTURA, foreign, layout.community_id([*seen, *sheets]))
+        unfilled = unfilled or foreign
         seen.append(sheet)
         short = find_table(name, sheet, BALANCE_HEADINGS)
         if not balances and short and short.columns.keys() >= {"member", "opening_balance"}:
             balances = short
         if table and (best is None or len(table.columns) > len(best.columns)):
             best = table
+    if unfilled:
+        return Found(Form.EEGFAKTURA, unfilled)
     if balances and not (best and best.columns.keys() & {"metering_point", "direction"}):
         balances.require(())
         return Found(Form.BALANCES, balances)

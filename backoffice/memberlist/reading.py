@@ -97,6 +97,7 @@ def _parsers(table: Table) -> dict[str, Callable[[Cell], Any]]:
         "member": lambda cell: fitting(Member, "number", _digits_as_text(cell)),
         **{key: partial(_text, Member, key) for key in MEMBER_FIELDS},
         "postcode": _postcode,
+        "site_postcode": _postcode,
         "email": lambda cell: fitting(Member, "email", text_of(cell).lower()),
         "iban": lambda cell: identifiers.clean_iban(text_of(cell)),
         "uid": lambda cell: identifiers.clean_uid(text_of(cell)),
@@ -180,8 +181,8 @@ def _day(cell: Cell, day_first: bool | None) -> date:
 
 
 def _last_day(parse: Callable[[Cell], date], cell: Cell) -> date | None:
-    """Exports write an open end as 31.12.2999 or 9999-12-31."""
-    return None if re.search(r"\b[29]999\b", text_of(cell)) else parse(cell)
+    """Exports write an open end as 31.12.2999 or 9999-12-31, which are Excel's days 401768 and 2958465."""
+    return None if re.search(r"\b([29]999|401768|2958465)\b", text_of(cell)) else parse(cell)
 
 
 def _without_unit(cell: Cell) -> Cell:

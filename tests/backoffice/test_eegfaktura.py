@@ -193,8 +193,9 @@ def test_does_not_overwrite_a_stranger_with_the_same_number():
         (export({"ZP-Status": "NEW", "Anfangssaldo": 5}), "balance would be lost"),
         (template({"Energierichtung": "BOTH"}), "row 10"),
         (template({"Name 1": "", "Name 2": ""}), "must not be empty"),
+        (book(Daten=[list(IMPORT)]), "no rows below"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_refuses(content, message):
     with pytest.raises(Refused, match=message):

@@ -58,9 +58,8 @@ def find_members(name: str, sheet: Sheet) -> Table | None:
             for _row, below in table.body():
                 if any(text_of(cell).startswith("[###") for cell in below[:1]):
                     below[:] = [""] * len(below)
-            if any(table.records()):
-                table.require(("postcode", "town", "street", "direction"))
-                return table
+            table.require(("postcode", "town", "street", "direction"))
+            return table
     return None
 
 

@@ -140,17 +140,10 @@ def _name_and_site(row: Row, notes: Notes) -> None:
         after = [_joined(record, "title_after"), *(title for title in titles if title not in leading)]
         texts = {"name": ", ".join(filter(None, [before, *after])), "first_name": first, "last_name": last}
     texts["register_number"] = _joined(record, "register_number")
-    if "site_street" in record.table.columns:
-        site = [
-            _joined(record, "site_street", "site_house_number"),
-            _joined(record, "site_postcode", "site_town"),
-        ]
-    else:
-        site = [
-            row.values.get("street", ""),
-            " ".join(row.values.get(key, "") for key in ("postcode", "town")),
-        ]
-    texts["site"] = ", ".join(filter(None, site))
+    of = "site_" if "site_street" in record.table.columns else ""
+    street = " ".join(text_of(record[f"{of}{key}"]) for key in ("street", "house_number")).strip()
+    town = f"{row.values.get(f'{of}postcode', '')} {_joined(record, f'{of}town')}".strip()
+    texts["site"] = ", ".join(filter(None, [street, town]))
     for key, text in texts.items():
         try:
             if text:
