@@ -7,9 +7,16 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import translation
 from django.utils.translation import gettext as _
 
+from accounts import ledger
+from accounts.balances import balances
+from accounts.manual import post_manually
+from core import formats
+from core.days import ONE_DAY
 from core.errors import Refused, refuse_all
+from core.units import rounded_eur
 from members.models import Association, Community, Member, User
 from membership import grid, mails, spans
 from membership.data import Package
@@ -81,7 +88,7 @@ def refuse(enrolments: Iterable[Enrolment], reason: str, *, today: date, user: U
     lock()
     refused: dict[Member, list[Enrolment]] = {}
     for enrolment in enrolments:
-        if close(enrolment, Status.REFUSED):
+        if close(enrolment, Status.REFUSED, today):
             enrolment.reason, enrolment.decided_by = reason.strip(), user
             enrolment.save()
             refused.setdefault(enrolment.member, []).append(enrolment)
@@ -91,7 +98,7 @@ def refuse(enrolments: Iterable[Enrolment], reason: str, *, today: date, user: U
         mails.refused(own)
 
 
-def close(enrolment: Enrolment, status: str) -> bool:
+def close(enrolment: Enrolment, status: str, today: date) -> bool:
     """End an enrolment that is not taking part. False if it was closed before. The caller holds the lock."""
     for request in grid.pending(enrolment=enrolment, kind=GridRequest.Kind.REGISTER):
         grid.withdraw(request)
@@ -102,6 +109,9 @@ def close(enrolment: Enrolment, status: str) -> bool:
         raise Refused(_("This metering point takes part already. It leaves by notice."))
     enrolment.status, enrolment.holds = status, []
     enrolment.save()
+    # Only one that got as far as the grid operator has taken a part of the factor.
+    if enrolment.grid_requests.exists():
+        grid.raise_remaining_factor(enrolment, today + ONE_DAY)
     spans.note_leaving(enrolment.member)
     return True
 
@@ -116,6 +126,25 @@ def mark_refunded(member: Member) -> None:
     """The money has gone back. This posts nothing."""
     lock()
     member.enrolments.filter(refund_due=True).update(refund_due=False, status=Status.REFUNDED)
+
+
+@transaction.atomic
+def record_refund(member: Member, amount_eur: Decimal, day: date, *, user: User | None = None) -> None:
+    """Post the transfer that has paid the whole balance back. A second call changes nothing."""
+    lock()
+    ledger.lock()
+    if not (refused := member.enrolments.filter(refund_due=True).last()):
+        return
+    balance_eur = max(rounded_eur(balances([member.pk])[member.pk].balance_ueur), Decimal(0))
+    if amount_eur != balance_eur:
+        cause = _("The refund has to be the whole balance, which is %(amount)s.")
+        raise Refused(cause % {"amount": formats.euros(balance_eur)})
+    if amount_eur:
+        with translation.override("de"):
+            reason = _("Refund of the top-up")
+        key = f"refund:{refused.pk}"
+        post_manually(member, -amount_eur, funds_of=None, day=day, reason=reason, user=user, key=key)
+    mark_refunded(member)
 
 
 @transaction.atomic

@@ -21,7 +21,7 @@ from membership.setup import lock, operator_settings
 
 
 @transaction.atomic
-def apply(data: ApplicationData, *, now: datetime) -> Application:
+def apply(data: ApplicationData, *, now: datetime, mandate_text: str = "") -> Application:
     """Store the form with its consents, or raise `Refused` with all that is wrong in it.
 
     The same `submission` returns the same application. Nothing here depends on who holds a point.
@@ -42,7 +42,7 @@ def apply(data: ApplicationData, *, now: datetime) -> Application:
         submitted_at=now,
         expires_at=now + timedelta(days=operator_settings().confirm_within_days),
     )
-    needed = consents.consents_needed(data.points, data.packages)
+    needed = consents.consents_needed(data.points, data.packages, mandate_text=mandate_text)
     given = consents.record(needed, data.consents, now=now, application=application)
     if not data.iban and any(consent.kind == Consent.Kind.SEPA_MANDATE for consent in given):
         raise Refused(_("A direct debit mandate needs an IBAN."))
@@ -64,7 +64,7 @@ def confirm(application: Application, user: User | None, now: datetime) -> Membe
         raise Refused(_("This application has expired. Please fill in the form again."))
     data = stored.data
     member = member_from(data)
-    member.number, member.user = _next_number(), user
+    member.number, member.user = next_number(), user
     member.save()
     application.member, application.confirmed_at = member, now
     application.save(update_fields=["member", "confirmed_at"])
@@ -130,7 +130,7 @@ def add_point(
     return list(member.enrolments.filter(pk__in=[each.pk for each in created]))
 
 
-def _next_number() -> str:
+def next_number() -> str:
     """Above every plain number in use, and with a payment reference that nobody has."""
     numbers = list(Member.objects.values_list("number", flat=True))
     plain = [int(number) for number in numbers if number.isdecimal()]

@@ -1,7 +1,7 @@
 """Legal texts, and who has agreed to which version."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
@@ -114,21 +114,28 @@ def wordings(subjects: Iterable[tuple[Kind, Party]]) -> list[ConsentNeeded]:
 
 
 def consents_needed(
-    points: Sequence[PointData], packages: Collection[str], *, member: Member | None = None
+    points: Sequence[PointData],
+    packages: Collection[str],
+    *,
+    member: Member | None = None,
+    mandate_text: str = "",
 ) -> list[ConsentNeeded]:
     """The tick boxes for these points, whose numbers are clean.
 
     For a `member` who adds a point: only the required ones that they have not given in this version.
+    Direct debit is offered only with a `mandate_text`, which names the creditor.
     """
     offer = Offer()
     parties = dict.fromkeys(
         offer.party_for(package, point.grid_operator, point.rid) for package in packages for point in points
     )
-    general = [kind for kind in Kind if kind not in LegalText.PER_PARTY]
+    general = [kind for kind in Kind if kind not in (*LegalText.PER_PARTY, Kind.SEPA_MANDATE)]
     if not any(point.feeds_in for point in points):
         general.remove(Kind.SELF_BILLING)
     subjects = [(kind, party) for party in parties for kind in LegalText.PER_PARTY]
     needed = wordings(subjects + [(kind, None) for kind in general])
+    if mandate_text:
+        needed += [replace(each, sentence=mandate_text) for each in wordings([(Kind.SEPA_MANDATE, None)])]
     if not member:
         return needed
     consents = member.consents.select_related("association", "community")

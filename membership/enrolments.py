@@ -82,6 +82,13 @@ def advance(member: Member, today: date) -> None:
     _advance(member, today, Offer(), operator_settings())
 
 
+def advance_point(point: MeteringPoint, today: date) -> None:
+    """Everyone who waits for this point, once someone has let go of it."""
+    waiting = point.enrolments.filter(status__in=Enrolment.WAITING)
+    for member in Member.objects.filter(pk__in=waiting.values("member")).order_by("pk"):
+        advance(member, today)
+
+
 def advance_all(today: date) -> None:
     """Every member with something waiting, oldest first, each in a transaction of their own."""
     took_part = Exists(Participation.objects.filter(member=OuterRef("member")))

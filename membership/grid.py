@@ -12,7 +12,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import formats
-from core.days import ONE_DAY
+from core.days import ONE_DAY, Period
 from core.errors import Refused
 from members.models import Community
 from membership import mails, spans
@@ -118,6 +118,23 @@ def revoked(point: MeteringPoint, community: Community, last_day: date) -> None:
         confirm(open_request(span, Kind.DEREGISTER, cause=Cause.REVOCATION, **days), last_day)
 
 
+def raise_remaining_factor(ended: Enrolment | GridRequest, first_day: date) -> None:
+    """Ask for 100 % in the one community that the point is left with, unless the member chose its factor."""
+    point = ended.point
+    left = list(point.participations.overlapping(Period(first_day)).order_by("first_day"))
+    if {each.member_id for each in left} != {ended.member_id} or len({e.community_id for e in left}) > 1:
+        return
+    span, day = left[0], max(first_day, left[0].first_day)
+    enrolment = spans.running_enrolment(span)
+    claimed = pending(point=point, factor__isnull=False)
+    leaving = pending(point=point, community=span.community, kind=Kind.DEREGISTER, wanted_day__lt=day)
+    suspended = point.enrolments.filter(status=Status.SUSPENDED)
+    if span.factor == 100 or (enrolment and enrolment.factor_is_chosen) or claimed or leaving or suspended:
+        return
+    days = {"wanted_day": day, "not_before": day - ONE_DAY}
+    open_request(span, Kind.CHANGE_FACTOR, cause=Cause.CHANGE, factor=100, **days)
+
+
 def _reload(request: GridRequest) -> None:
     lock()
     request.refresh_from_db()
@@ -137,6 +154,8 @@ def _end(request: GridRequest, last_day: date) -> None:
     spans.end(request, last_day, comes_back=comes_back)
     for other in others:
         _drop(other, State.WITHDRAWN, "", room_is_free=True)
+    if not comes_back:
+        raise_remaining_factor(request, last_day + ONE_DAY)
 
 
 def _drop(request: GridRequest, state: str, reason: str, *, room_is_free: bool = False) -> None:

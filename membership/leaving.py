@@ -1,5 +1,6 @@
 """Notice. Its record is the deregistration that it opens, with the cause `NOTICE`."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
@@ -43,6 +44,23 @@ def give_notice(
     return notice
 
 
+@transaction.atomic
+def leave(
+    last_days: Iterable[tuple[Participation, date]],
+    waiting: Iterable[Enrolment],
+    *,
+    today: date,
+    user: User | None = None,
+) -> None:
+    """Notice for each point that would run on beyond its day, and an end to those that do not take part."""
+    lock()
+    for participation, last_day in last_days:
+        if spans.continuing(participation, last_day + ONE_DAY):
+            give_notice(participation, last_day, today=today, user=user)
+    for enrolment in waiting:
+        withdraw_enrolment(enrolment, today=today)
+
+
 def withdraw_notice(notice: GridRequest) -> None:
     """Possible until it is sent to the grid operator."""
     if notice.cause != GridRequest.Cause.NOTICE:
@@ -54,5 +72,5 @@ def withdraw_notice(notice: GridRequest) -> None:
 def withdraw_enrolment(enrolment: Enrolment, *, today: date) -> None:
     """A point that is waiting or suspended leaves without notice."""
     lock()
-    close(enrolment, Enrolment.Status.ENDED)
+    close(enrolment, Enrolment.Status.ENDED, today)
     advance(enrolment.member, today)

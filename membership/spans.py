@@ -1,5 +1,6 @@
 """What a confirmed request does to participations, the enrolment and the member."""
 
+from dataclasses import replace
 from datetime import date
 
 from django.db.models import Max, ProtectedError
@@ -13,7 +14,7 @@ from membership.checking import POINT_FIELDS
 from membership.data import PointData, to_json
 from membership.models import Enrolment, GridRequest
 from membership.setup import package_of
-from meteringpoints.models import Participation, TaxStatus
+from meteringpoints.models import MeteringPoint, Participation, TaxStatus
 from meteringpoints.participations import change_participation
 
 Status = Enrolment.Status
@@ -28,14 +29,17 @@ def running_enrolment(about: Subject) -> Enrolment | None:
     return Enrolment.objects.filter(**_same(about)).exclude(status__in=Enrolment.CLOSED).first()
 
 
+def described(point: MeteringPoint) -> PointData:
+    return PointData(number=point.number, **{name: getattr(point, name) for name in POINT_FIELDS})
+
+
 def enrolment_of(span: Participation) -> Enrolment:
     """An imported participation gets one when there is something to remember about it."""
     point = span.point
-    described = PointData(number=point.number, **{name: getattr(point, name) for name in POINT_FIELDS})
     return running_enrolment(span) or Enrolment.objects.create(
         package=package_of(span.community),
         status=Status.ACTIVE,
-        form=to_json(described),
+        form=to_json(described(point)),
         rid=point.rid,
         admitted_on=span.first_day,
         **_same(span),
@@ -63,7 +67,8 @@ def start(request: GridRequest, first_day: date) -> None:
     enrolment = running_enrolment(request)
     if not continuing(request, first_day):
         if enrolment:
-            _take_over_point(enrolment, first_day)
+            told = replace(enrolment.data, rid=enrolment.rid)
+            take_over_point(enrolment.point, told, enrolment.member, first_day)
         Participation.objects.create(
             tariff=request.tariff,  # type: ignore[misc]
             factor=request.factor or 100,
@@ -78,16 +83,15 @@ def start(request: GridRequest, first_day: date) -> None:
     Member.objects.filter(pk=request.member_id).update(left_on=None)
 
 
-def _take_over_point(enrolment: Enrolment, first_day: date) -> None:
-    point, told = enrolment.point, enrolment.data
+def take_over_point(point: MeteringPoint, told: PointData, member: Member, first_day: date) -> None:
     holders = set(point.participations.values_list("member", flat=True))
     # Past days are priced by a plant's type and capacity, so a form does not overwrite a point with a past.
     for name in POINT_FIELDS:
         if not holders or getattr(point, name) in (None, ""):
             setattr(point, name, getattr(told, name))
-    point.rid = enrolment.rid or point.rid
+    point.rid = told.rid or point.rid
     point.save()
-    if point.feeds_in and enrolment.member_id not in holders:
+    if point.feeds_in and member.pk not in holders:
         TaxStatus.objects.update_or_create(
             point=point, first_day=first_day, defaults={"status": told.tax_status}
         )

@@ -7,12 +7,13 @@ from django.db import models, transaction
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from core.errors import refuse_all
+from core.errors import Refused, refuse_all
 from core.identifiers import validate_metering_point
 from core.spans import Span
 from members.models import Community, Member
 
 MOST_NOTICE_MONTHS = 60
+NO_FLAT_RATE = _("The farmers' flat rate does not apply to a full feed-in plant.")
 grid_level_validators = [MinValueValidator(1), MaxValueValidator(7)]
 
 
@@ -92,9 +93,21 @@ class MeteringPoint(models.Model):
     def __str__(self) -> str:
         return self.number
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._keeps_flat_rate():
+            raise Refused(str(NO_FLAT_RATE))
+        super().save(*args, **kwargs)
+
     def clean(self) -> None:
+        if self._keeps_flat_rate():
+            raise ValidationError(NO_FLAT_RATE)
         if self.pk and self.participations.exclude(point__direction=self.direction).exists():
             raise ValidationError(_("The direction cannot change once the point takes part in a community."))
+
+    def _keeps_flat_rate(self) -> bool:
+        """A farmer's plant can go over to full feed-in once another status has followed."""
+        latest = self.tax_statuses.last() if self.pk and self.full_feed_in else None
+        return latest is not None and latest.status == TaxStatus.Status.FARMER
 
     @property
     def feeds_in(self) -> bool:
@@ -127,6 +140,19 @@ class TaxStatus(models.Model):
 
     def __str__(self) -> str:
         return f"{self.first_day}: {self.get_status_display()}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._is_barred():
+            raise Refused(str(NO_FLAT_RATE))
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        if self._is_barred():
+            raise ValidationError(NO_FLAT_RATE)
+
+    def _is_barred(self) -> bool:
+        full_feed_in = MeteringPoint.objects.filter(pk=self.point_id, full_feed_in=True)
+        return self.status == self.Status.FARMER and full_feed_in.exists()
 
 
 class Participation(Span):

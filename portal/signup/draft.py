@@ -15,6 +15,7 @@ from django.utils.datastructures import MultiValueDict
 from membership.consents import consents_needed
 from membership.data import ApplicationData, PointData
 from portal.signup.forms import BankForm, ConsentForm, PackageForm, PersonForm, TariffForm
+from portal.signup.joining import offered_mandate
 from portal.signup.pointform import PointForm
 
 F = TypeVar("F", bound=forms.Form)
@@ -85,7 +86,8 @@ class Draft:
 
     @cached_property
     def consents(self) -> ConsentForm:
-        return self._form("consents", ConsentForm, needed=consents_needed(self._point_data, self._packages))
+        needed = consents_needed(self._point_data, self._packages, mandate_text=offered_mandate())
+        return self._form("consents", ConsentForm, needed=needed)
 
     def first_gap(self, before: str) -> str | None:
         """The address of the first step before this one that still needs something."""

@@ -181,6 +181,10 @@ class ConsentForm(forms.Form):
 
 def _about(consent: ConsentNeeded) -> str:
     note, text = "" if consent.required else gettext("This one is up to you."), consent.text
+    if consent.kind == Kind.SEPA_MANDATE:
+        note += " " + gettext(
+            "Each debit is as high as your first top-up. You can change that in the portal."
+        )
     if text and (text.text or text.pdf_sha256):
         url = reverse("legal-text", args=[text.pk])
     elif consent.kind == Kind.TARIFF_SHEETS:

@@ -6,13 +6,15 @@ from django.core import signing
 from django.db import transaction
 from django.urls import reverse
 
+from banking import mandates
+from banking.models import BankSettings
 from core.background import after_commit
 from members.mail import queue_mail
 from members.models import Member, User
-from membership import applications
+from membership import applications, consents
 from membership.data import ApplicationData
-from membership.models import Application
-from membership.setup import lock
+from membership.models import Application, Consent
+from membership.setup import lock, operator_settings
 from portal.logins import login_for
 from portal.models import Declaration
 
@@ -20,10 +22,17 @@ MAIL_RATES = "20/h/ip,5/h/key,10/d/key"
 _SALT = "signup-confirmation"
 
 
+def offered_mandate() -> str:
+    """The text to sign; blank without a creditor, or if there may be no first top-up to give its amount."""
+    settings = BankSettings.load()
+    is_offered = settings.offers_mandates and operator_settings().first_top_up_eur
+    return mandates.mandate_text(settings) if is_offered else ""
+
+
 @transaction.atomic
 def submit(data: ApplicationData, *, now: datetime) -> Application:
     """Nothing here depends on whether the address or a point is known."""
-    application = applications.apply(data, now=now)
+    application = applications.apply(data, now=now, mandate_text=offered_mandate())
     mail_link(application, application.submitted_at)
     return application
 
@@ -57,6 +66,10 @@ def has_password(email: str) -> bool:
 def confirm(application: Application, password: str | None, now: datetime) -> Member:
     lock()
     member = applications.confirm(application, login_for(application.email, password), now)
+    ticked = consents.standing(member, Consent.Kind.SEPA_MANDATE)
+    # If the creditor has changed since, the member has not agreed to this one.
+    if ticked and ticked.sentence == offered_mandate() and application.top_up_eur:
+        mandates.sign_mandate(member, application.top_up_eur)
     Declaration.objects.get_or_create(application=application)
     after_commit("portal.tasks.issue_declarations")
     return member

@@ -108,7 +108,7 @@ class TestConsents:
         points = [point_data(rid=1), point_data(rid=2), point_data(rid=77), point_data()]
         needed = consents.consents_needed(points, ["regional", "austria"])
         assert [each.party for each in needed if each.kind == "statutes"] == [state, beg]
-        assert {each.kind for each in needed if not each.required} == {"marketing", "sepa_mandate"}
+        assert {each.kind for each in needed if not each.required} == {"marketing"}
         assert "self_billing" not in {each.kind for each in needed}
         assert "self_billing" in {each.kind for each in consents.consents_needed([plant_data()], ["austria"])}
 
@@ -130,9 +130,10 @@ class TestConsents:
 
     def test_a_mandate_needs_an_iban(self):
         data = application_data()
-        everything = tuple(each.key for each in consents.consents_needed(data.points, data.packages))
+        needed = consents.consents_needed(data.points, data.packages, mandate_text="Ich ermächtige …")
+        everything = tuple(each.key for each in needed)
         with pytest.raises(Refused, match="IBAN"):
-            applications.apply(replace(data, consents=everything), now=NOW)
+            applications.apply(replace(data, consents=everything), now=NOW, mandate_text="Ich ermächtige …")
 
     def test_revoking_email_means_post_until_it_is_given_again(self):
         member = applicant()

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
+from banking.models import BankSettings, Mandate
 from members.mail import Mail
 from members.models import Member
 from membership.consents import publish
@@ -106,6 +107,25 @@ def test_an_applicant_confirms_and_gets_the_declaration(client, post, mailoutbox
     assert all(each in text for each in ("<b>Muster</b>", NUMBER, "Ich kenne die Datenschutz", "Version 2"))
     assert post(link, {"password": PASSWORD}).status_code == 404
     assert len(mailoutbox) == 2
+
+
+@pytest.mark.parametrize("creditor_changes", [False, True])
+def test_the_tick_for_direct_debit_signs_the_mandate_that_was_shown(
+    client, post, mailoutbox, creditor_changes
+):
+    fill_in(post)
+    assert "SEPA" not in client.get(BASE + "zustimmung/").text
+    BankSettings.objects.create(creditor_id="AT61ZZZ01234567890", creditor_name="Einzug Muster GmbH")
+    page = client.get(BASE + "zustimmung/")
+    assert "AT61ZZZ01234567890" in page.text
+    post("zustimmung/", dict.fromkeys(page.context["form"].fields, "on"))
+    post("pruefen/")
+    if creditor_changes:
+        BankSettings.objects.update(creditor_name="Andere GmbH")
+    post(link_in(mailoutbox[0]), {"password": PASSWORD})
+    signed = Mandate.objects.in_force().values_list("iban", "creditor_id", "top_up_ueur")
+    expected = [] if creditor_changes else [("AT483200000012345864", "AT61ZZZ01234567890", 100_000_000)]
+    assert list(signed) == expected
 
 
 def test_wrong_input_is_named_and_kept(client, post):
