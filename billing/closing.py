@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -21,6 +22,7 @@ from billing.wishedgifts import fulfil_wishes
 from core.bulk import insert_rows
 from core.days import Period
 from core.errors import Refused
+from core.progress import Progress, no_progress
 from invoices.content import Kind
 from invoices.corrections import what_changed
 from invoices.issuing import Draft, issue
@@ -44,6 +46,20 @@ def communities_to_close(month: Period) -> QuerySet[Community]:
         Q(pk__in=Participation.objects.overlapping(month).values("community"))
         | Q(pk__in=Closing.objects.filter(month=month.start).values("community"))
     )
+
+
+def close_months(
+    communities: Sequence[Community], month: Period, *, progress: Progress = no_progress, **options: Any
+) -> Closed:
+    """`close_month` for each community, with its options, in a transaction each."""
+    closed = Closed()
+    for done, community in enumerate(communities, 1):
+        result = close_month(community, month, **options)
+        closed.issued += result.issued
+        closed.held += result.held
+        closed.warnings += result.warnings
+        progress(done, len(communities))
+    return closed
 
 
 def close_month(

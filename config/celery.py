@@ -18,6 +18,7 @@ app.conf.update(
     broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0},
     beat_schedule={
         "declarations": {"task": "portal.tasks.issue_declarations", "schedule": 600},
+        "jobs": {"task": "staff.tasks.sweep_jobs", "schedule": 300},
         "mail": {"task": "members.tasks.send_due_mails", "schedule": 60},
     },
 )

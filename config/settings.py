@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 import environ
 
-from config import environment
+from config import environment, theme
 from config.catalogue import compile_catalogue
 
 django_stubs_ext.monkeypatch()
@@ -40,8 +40,8 @@ ALLAUTH_TRUSTED_PROXY_COUNT = environment.proxy_count(
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if ALLAUTH_TRUSTED_PROXY_COUNT else None
 
 INSTALLED_APPS = [
-    "unfold",
-    "django.contrib.admin",
+    "unfold.apps.BasicAppConfig",
+    "backoffice.site.apps.StaffAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "auditlog",
     "core",
     "members",
     "meteringpoints",
@@ -61,6 +62,7 @@ INSTALLED_APPS = [
     "banking",
     "membership",
     "billing",
+    "staff",
     "backoffice",
     "portal",
 ]
@@ -73,6 +75,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "auditlog.middleware.AuditlogMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
@@ -117,6 +120,7 @@ else:
     }
 
 REDIS_URL = env.str("REDIS_URL", "")
+JOBS_RUN_AT_ONCE = False  # in the caller's thread, for tests
 CELERY_APPLICATION = "config.celery.app"
 
 globals().update(environment.mail_server(env.str("EMAIL_URL", "")))
@@ -134,7 +138,8 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 
-UNFOLD = {"SITE_TITLE": "Teilstrom", "SITE_HEADER": "Teilstrom", "SITE_SYMBOL": "bolt", "SITE_URL": None}
+UNFOLD = theme.UNFOLD
+AUDITLOG_DISABLE_REMOTE_ADDR = True
 
 # Rate limits count here, so all processes must share it. A small cache would forget the counts when full.
 CACHES = {

@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import RedirectView
 
+from backoffice.site import pages
 from portal.auth.views import admin_login
 
 urlpatterns = [
@@ -12,5 +13,6 @@ urlpatterns = [
         RedirectView.as_view(pattern_name="account_change_password"),
         name="admin-password",
     ),
+    path("admin/", include(pages.urlpatterns())),
     path("admin/", admin.site.urls),
 ]

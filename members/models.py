@@ -96,6 +96,9 @@ class Operator(Party):
         _("days to confirm an application"), default=14, validators=[MinValueValidator(1)]
     )
     first_member_number = models.PositiveIntegerField(_("lowest new member number"), default=1001)
+    staff_need_totp = models.BooleanField(
+        _("staff must use an authenticator app"), default=False, db_default=False
+    )
 
     class Meta:
         verbose_name = _("operator")

@@ -17,6 +17,7 @@ from config.settings import DATABASES  # noqa: E402
 
 if os.environ["DATABASE_URL"]:
     DATABASES["default"]["TEST"] = {"NAME": f"teilstrom_test_{os.getpid()}"}
+JOBS_RUN_AT_ONCE = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Otherwise each test client would list all static files first.
 WHITENOISE_AUTOREFRESH = True

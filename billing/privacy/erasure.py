@@ -12,6 +12,7 @@ from accounts import ledger
 from accounts.models import Posting
 from billing.models import ErasureRequest
 from billing.privacy.obstacles import obstacles
+from billing.privacy.signals import member_erased
 from core import filestore
 from core.days import VIENNA
 from invoices.models import DocumentFile
@@ -49,12 +50,15 @@ def erase_or_note(member: Member, *, now: datetime) -> list[str]:
         ErasureRequest.objects.get_or_create(member=member, defaults={"requested_at": now})
         return reasons
     has_books = kept_until(member) is not None
-    user = member.user
+    user, name = member.user, member.name
     _erase_mails(member)
-    _erase_records(member, has_books)
+    point_ids = _erase_records(member, has_books)
     _erase_details(member, has_books, now)
+    user_id, email = None, ""
     if user and not user.is_staff and not user.members.exists():
+        user_id, email = user.pk, user.email
         _erase_log_in(user)
+    member_erased.send(Member, member=member, name=name, user_id=user_id, email=email, point_ids=point_ids)
     return []
 
 
@@ -76,7 +80,8 @@ def _erase_mails(member: Member) -> None:
             transaction.on_commit(partial(filestore.path_of(sha256).unlink, missing_ok=True))
 
 
-def _erase_records(member: Member, has_books: bool) -> None:
+def _erase_records(member: Member, has_books: bool) -> list[int]:
+    """Returns the points that nobody else has held or applied for."""
     # The contract and the agreement on credit notes are what the documents rest on.
     consents = member.consents.filter(kind__in=Consent.REVOCABLE) if has_books else member.consents.all()
     consents.delete()
@@ -85,12 +90,14 @@ def _erase_records(member: Member, has_books: bool) -> None:
     points = MeteringPoint.objects.filter(Q(participations__member=member) | Q(enrolments__member=member))
     for model in (Participation, Enrolment):
         points = points.exclude(pk__in=model.objects.exclude(member=member).values("point"))
+    point_ids = list(points.values_list("pk", flat=True))
     points.update(site="")
     member.grid_requests.all().delete()
     member.enrolments.all().delete()
     member.mandates.filter(last_collected_on=None).delete()
     member.payout_requests.all().delete()
     withdraw_request(member)
+    return point_ids
 
 
 def _erase_details(member: Member, has_books: bool, now: datetime) -> None:

@@ -11,6 +11,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from portal.auth import invitations
 from portal.auth.forms import InvitationForm
 from portal.ratelimit import rate_limited
+from staff.scope import Scope
 
 
 @sensitive_post_parameters()
@@ -34,6 +35,6 @@ def admin_login(request: HttpRequest) -> HttpResponse:
     """Stands in for the admin's own form, which knows neither rate limits nor the second factor."""
     if not request.user.is_authenticated:
         return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
-    if not request.user.is_staff:
+    if Scope.of(request.user).is_empty:
         raise PermissionDenied
     return redirect("admin:index")

@@ -4,7 +4,7 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from billing.closing import Closed, close_month, communities_to_close
+from billing.closing import Closed, close_months, communities_to_close
 from billing.waiting import MISMATCH
 from core import commands
 from core.days import vienna_today
@@ -41,20 +41,15 @@ class Command(commands.Command):
             communities = [Community.objects.by_code(options["community"])]
         else:
             communities = list(communities_to_close(month))
-        closed = Closed()
         with self.progress(_("Closing")) as progress:
-            for done, community in enumerate(communities, 1):
-                result = close_month(
-                    community,
-                    month,
-                    today=vienna_today(),
-                    accept_reason=options["accept_findings"],
-                    dry_run=dry_run,
-                )
-                closed.issued += result.issued
-                closed.held += result.held
-                closed.warnings += result.warnings
-                progress(done, len(communities))
+            closed = close_months(
+                communities,
+                month,
+                today=vienna_today(),
+                accept_reason=options["accept_findings"],
+                dry_run=dry_run,
+                progress=progress,
+            )
 
         self._report(closed, dry_run)
         documents = Document.objects.filter(month=month.start, community__in=communities)

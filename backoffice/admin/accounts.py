@@ -2,13 +2,15 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account, Posting
+from backoffice.site.bases import ReadOnlyAdmin
+from backoffice.site.pages import Menu, Section
 from core import formats
-from core.admin import ReadOnlyAdmin
 from core.units import from_millionths
 
 
 @admin.register(Account)
 class AccountAdmin(ReadOnlyAdmin):
+    menu = Menu(Section.BILLING, 60, "account_balance_wallet")
     list_display = ["__str__", "balance"]
     list_filter = ["kind", "community"]
     list_select_related = ["member", "community"]
@@ -23,6 +25,7 @@ class AccountAdmin(ReadOnlyAdmin):
 
 @admin.register(Posting)
 class PostingAdmin(ReadOnlyAdmin):
+    menu = Menu(Section.BILLING, 70, "list_alt")
     list_display = fields = ["day", "account", "kind", "point", "amount"]
     list_filter = ["account__kind", "entry__kind"]
     list_select_related = ["account__member", "account__community", "entry", "point"]

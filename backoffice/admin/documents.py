@@ -8,8 +8,9 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from backoffice.site.bases import ReadOnlyAdmin
+from backoffice.site.pages import Menu, Section
 from core import formats
-from core.admin import ReadOnlyAdmin
 from core.errors import Refused
 from core.units import from_millionths
 from invoices.files import pdf_of
@@ -18,7 +19,9 @@ from invoices.models import Document
 
 @admin.register(Document)
 class DocumentAdmin(ReadOnlyAdmin):
+    menu = Menu(Section.BILLING, 50, "receipt_long")
     list_display = ["number", "kind", "member", "billed_month", "total", "pdf"]
+    list_select_related = ["member"]
     list_filter = ["community", "kind"]
     search_fields = ["number", "member__number", "member__name"]
     ordering = ["-id"]

@@ -1,46 +1,45 @@
 from django.contrib import admin
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
-from unfold.admin import ModelAdmin
 
+from backoffice.site.bases import ReadOnlyAdmin, ScopedAdmin
+from backoffice.site.operations import ROW, SELECTION, operation
+from backoffice.site.pages import Menu, Section
 from banking.mandates import end_mandates
 from banking.models import BankSettings, Mandate, PayoutRequest
 from core import formats
-from core.admin import ReadOnlyAdmin
 from core.units import from_millionths
 
 
 @admin.register(BankSettings)
-class BankSettingsAdmin(ModelAdmin):
+class BankSettingsAdmin(ScopedAdmin):
+    menu = Menu(Section.BANK, 90, "settings")
     list_display = ["__str__", "creditor_name", "creditor_id"]
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return super().has_add_permission(request) and not BankSettings.objects.exists()
 
 
 @admin.register(Mandate)
 class MandateAdmin(ReadOnlyAdmin):
+    menu = Menu(Section.BANK, 50, "contract")
     list_display = ["reference", "member", "top_up", "signed_at", "end"]
     search_fields = ["reference", "member__number", "member__name"]
     exclude = ["top_up_ueur"]
     readonly_fields = ["top_up"]
-    actions = ["stop"]
 
     @admin.display(description=_("amount of each top-up"))
     def top_up(self, mandate: Mandate) -> str:
         return formats.euros(from_millionths(mandate.top_up_ueur))
 
-    @admin.action(description=_("Stop the selected mandates"), permissions=["stop"])
-    def stop(self, request: HttpRequest, mandates: QuerySet[Mandate]) -> None:
-        end_mandates(mandates, Mandate.End.STOPPED)
-
-    def has_stop_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm("banking.change_mandate")
+    @operation(_("Stop the mandate"), on=(ROW, SELECTION), when=lambda mandate: not mandate.ended_at)
+    def stop(self, request: HttpRequest, mandate: Mandate) -> None:
+        end_mandates(Mandate.objects.filter(pk=mandate.pk), Mandate.End.STOPPED)
 
 
 @admin.register(PayoutRequest)
 class PayoutRequestAdmin(ReadOnlyAdmin):
+    menu = Menu(Section.BANK, 40, "payments")
     list_display = ["member", "amount", "state", "requested_at"]
     list_filter = ["state"]
     exclude = ["amount_ueur"]

@@ -1,0 +1,42 @@
+"""Forms outside a model's change page."""
+
+from typing import Any
+
+from django import forms
+from unfold import widgets
+
+from core.errors import Refused
+from staff.scope import Scope
+
+# The first that fits holds.
+_CLASSES: list[tuple[Any, list[str]]] = [
+    (forms.RadioSelect, []),
+    (forms.CheckboxInput, widgets.CHECKBOX_CLASSES),
+    (forms.Select, widgets.SELECT_CLASSES),
+    (forms.Textarea, widgets.TEXTAREA_CLASSES),
+    (forms.Widget, widgets.INPUT_CLASSES),
+]
+
+
+class StaffForm(forms.Form):
+    """Looks like the admin, and offers only rows in view. `subject` is the row that it is about, if any."""
+
+    def __init__(self, *args: Any, scope: Scope, subject: Any = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.scope, self.subject = scope, subject
+        self.prepare()
+        for field in self.fields.values():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = scope.restrict(field.queryset)
+            if type(field.widget) is forms.DateInput:
+                field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+            if isinstance(field.widget, forms.Textarea) and field.widget.attrs["rows"] == "10":
+                field.widget.attrs["rows"] = 3
+            classes = next(classes for kind, classes in _CLASSES if isinstance(field.widget, kind))
+            field.widget.attrs.setdefault("class", " ".join(classes))
+
+    def prepare(self) -> None:
+        """Where subclasses fit `fields` and `initial` to `subject` and `scope`."""
+
+    def refuse(self, refusal: Refused) -> None:
+        self.add_error(None, forms.ValidationError(str(refusal).splitlines()))

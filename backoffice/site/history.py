@@ -1,0 +1,70 @@
+"""Recorded changes, put into words."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Any
+
+from auditlog.models import LogEntry
+from django.core.exceptions import FieldDoesNotExist, ValidationError
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from core import formats
+from core.units import from_millionths
+from staff.scope import Scope
+
+
+@dataclass(frozen=True)
+class Change:
+    at: datetime
+    who: str
+    what: str
+    values: list[tuple[str, str, str]]  # field, old, new
+
+
+def in_words(entry: LogEntry, scope: Scope) -> Change:
+    model = entry.content_type.model_class()
+    wordings = {
+        LogEntry.Action.CREATE: _("%(thing)s added"),
+        LogEntry.Action.UPDATE: _("%(thing)s changed"),
+        LogEntry.Action.DELETE: _("%(thing)s deleted"),
+    }
+    values = []
+    for name, change in (entry.changes or {}).items():
+        with suppress(FieldDoesNotExist):
+            field = model._meta.get_field(name)
+            if isinstance(change, dict):  # of a many-to-many field
+                rows = ", ".join(change["objects"])
+                old, new = ("", rows) if change["operation"] == "add" else (rows, "")
+            else:
+                old, new = (_value(field, text, scope) for text in change)
+            if old != new:
+                values.append((str(capfirst(field.verbose_name)), old, new))
+    what = wordings[entry.action] % {"thing": capfirst(model._meta.verbose_name)}
+    return Change(entry.timestamp, entry.actor_email or _("Teilstrom or a command"), what, values)
+
+
+def _value(field: Any, text: str | None, scope: Scope) -> str:
+    if text in (None, "None", ""):
+        return ""
+    try:
+        value = field.to_python(text)
+    except ValidationError:
+        return str(text)
+    if field.is_relation:
+        return str(scope.all(field.related_model).filter(pk=value).first() or "…")
+    if field.choices:
+        return str(dict(field.flatchoices).get(value, value))
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if isinstance(value, datetime):
+        moment = value if timezone.is_aware(value) else value.replace(tzinfo=UTC)
+        return f"{timezone.localtime(moment):%d.%m.%Y %H:%M}"
+    if isinstance(value, date):
+        return formats.day(value)
+    if field.name.endswith("_ueur"):
+        return formats.euros(from_millionths(value))
+    return formats.number(value) if isinstance(value, Decimal) else str(value)

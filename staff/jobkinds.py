@@ -1,0 +1,174 @@
+"""The jobs that import energy data and keep the books."""
+
+from datetime import date
+from functools import partial
+from typing import Annotated
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+from msgspec import Meta
+
+from core import filestore
+from core.days import Period
+from core.errors import Refused
+from invoices.models import Document
+from invoices.rows import document_row
+from members.models import Community
+from staff.jobs.registry import Arguments, Outcome, Run, job_kind
+
+# Use cases are imported inside the jobs: every command loads this module, and must start fast.
+
+Sha256 = Annotated[str, Meta(pattern=r"^[0-9a-f]{64}\Z")]
+
+
+class StoredFile(Arguments):
+    name: str
+    sha256: Sha256  # in the file store
+
+
+class CloseMonth(Arguments):
+    month: Annotated[str, Meta(pattern=r"^20[0-9]{2}-(0[1-9]|1[0-2])\Z")]
+    dry_run: bool = False
+    accept_reason: str | None = None
+    no_mail: bool = False
+
+
+class CloseYear(Arguments):
+    year: Annotated[int, Meta(ge=2000, le=2099)]
+
+
+class ChargeFees(Arguments):
+    on: date | None = None
+    no_mail: bool = False
+
+
+class ImportEnergy(Arguments):
+    files: Annotated[list[StoredFile], Meta(min_length=1)]
+    confirmed: bool = False
+    dry_run: bool = False
+
+
+@job_kind("settle", gettext_lazy("Settle days"))
+def settle(run: Run, arguments: Arguments) -> Outcome:
+    from allocation.findings import day_warnings
+    from billing import settlement, waiting, wishedgifts
+
+    wishedgifts.fulfil_wishes()
+    days: dict[int, list[date]] = {}
+    for community_id, batch in settlement.batches(today=run.today, community=run.community):
+        days.setdefault(community_id, []).extend(batch)
+    count = settlement.settle(today=run.today, community=run.community, progress=run.step(_("Settling")))
+    communities = Community.objects.filter(pk__in=days)
+    warnings = [warning for each in communities for warning in day_warnings(each, days[each.pk])]
+    warnings += [str(wait) for wait in waiting.waiting_days() if run.community in (None, wait.community)]
+    line = ngettext("%(count)d day settled.", "%(count)d days settled.", count) % {"count": count}
+    return Outcome([line], warnings, data={"days": count})
+
+
+@job_kind("close_month", gettext_lazy("Month close"), CloseMonth)
+def close_month(run: Run, arguments: CloseMonth) -> Outcome:
+    from billing import closing
+
+    month = Period.month_of(date.fromisoformat(f"{arguments.month}-01"))
+    communities = [run.community] if run.community else list(closing.communities_to_close(month))
+    closed = closing.close_months(
+        communities,
+        month,
+        today=run.today,
+        accept_reason=arguments.accept_reason,
+        user=run.user,
+        dry_run=arguments.dry_run,
+        progress=run.step(_("Closing")),
+    )
+    outcome = _issued(closed.issued, dry_run=arguments.dry_run)
+    outcome.warnings, outcome.problems = closed.warnings, [str(wait) for wait in closed.held]
+    outcome.data["held_for"] = sorted({wait.cause for wait in closed.held})
+    if not arguments.dry_run:
+        documents = Document.objects.filter(month=month.start, community__in=communities)
+        _render_and_mail(run, documents, no_mail=arguments.no_mail)
+    return outcome
+
+
+@job_kind("close_year", gettext_lazy("Year close"), CloseYear)
+def close_year(run: Run, arguments: CloseYear) -> Outcome:
+    from billing import yearclose
+
+    outcome, year = Outcome(), arguments.year
+    for community in [run.community] if run.community else Community.objects.all():
+        try:
+            yearclose.close_year(community, year, today=run.today)
+        except Refused as refusal:
+            outcome.problems = list(dict.fromkeys([*outcome.problems, str(refusal)]))
+        else:
+            line = _("%(community)s: %(year)d is closed.")
+            outcome.lines.append(line % {"community": community.code, "year": year})
+    return outcome
+
+
+@job_kind("charge_fees", gettext_lazy("Charge membership fees"), ChargeFees, operator_only=True)
+def charge_fees(run: Run, arguments: ChargeFees) -> Outcome:
+    from billing.fees import charging
+
+    issued = charging.charge_fees(arguments.on or run.today, today=run.today)
+    documents = Document.objects.filter(pk__in=[document.pk for document in issued])
+    _render_and_mail(run, documents, no_mail=arguments.no_mail)
+    return _issued(issued, dry_run=False)
+
+
+@job_kind("verify", gettext_lazy("Verify the books"), operator_only=True)
+def verify(run: Run, arguments: Arguments) -> Outcome:
+    from billing import verification
+
+    faults = [str(fault) for fault in verification.verify(run.step(_("Verifying")))]
+    return Outcome([] if faults else [_("The books are in order.")], problems=faults)
+
+
+@job_kind("import_energy", gettext_lazy("Import of energy data"), ImportEnergy, reaches_beyond=True)
+def import_energy(run: Run, arguments: ImportEnergy) -> Outcome:
+    from core.inputs import InputFile
+    from meteringpoints import deliveries, importing
+
+    summary = importing.import_energy(
+        [InputFile(file.name, partial(filestore.read, file.sha256)) for file in arguments.files],
+        now=timezone.now(),
+        community=run.community,
+        within=run.within,
+        confirmed=arguments.confirmed,
+        dry_run=arguments.dry_run,
+        progress=run.step(_("Importing energy data")),
+    )
+    counts = ("imported", "repeated", "new", "changed", "unchanged", "ignored")
+    data = {name: getattr(summary, name) for name in counts} | {
+        "first_day": summary.period.start if summary.period else None,
+        "last_day": summary.period.last_day if summary.period else None,
+        "needs_confirmation": any(isinstance(each, deliveries.NeedsConfirmation) for each in summary.refused),
+    }
+    return Outcome(summary.lines(), summary.notes(), [str(refusal) for refusal in summary.refused], data)
+
+
+def _issued(documents: list[Document], *, dry_run: bool) -> Outcome:
+    count = len(documents)
+    if dry_run:
+        line = ngettext("%(count)d document would be issued.", "%(count)d documents would be issued.", count)
+    else:
+        line = ngettext("%(count)d document issued.", "%(count)d documents issued.", count)
+    # A preview's ids and numbers were rolled back.
+    rows = [
+        document_row(each) | ({"id": None, "number": None} if dry_run else {"id": each.pk})
+        for each in documents
+    ]
+    return Outcome([line % {"count": count}], data={"documents": rows})
+
+
+def _render_and_mail(run: Run, documents: QuerySet[Document], *, no_mail: bool) -> None:
+    from invoices import files, mailing
+    from members.mailsending import send_due
+
+    if no_mail:
+        mailing.withhold_documents(documents)
+    files.render_missing(documents, run.step(_("Writing PDFs")))
+    run.step(_("Sending mails"))
+    mailing.mail_documents(documents)
+    send_due(timezone.now())

@@ -1,0 +1,1 @@
+"""Long work with a status: its kinds, and how it is started and run."""
