@@ -19,6 +19,7 @@ MOST_XML_BYTES = 200 * MEGABYTE  # parsed, it takes about ten times that
 MOST_XML_DEPTH = 40
 MOST_CELLS = 60_000_000  # of one sheet, from A1 to its last row and column
 MOST_CSV_ROWS = 5_000_000
+MOST_STATEMENT_BYTES = 50 * MEGABYTE
 MOST_MEMBER_ROWS = 30_000  # keeps one query within the 32,766 parameters of SQLite
 
 _HARMLESS_UNPACKED_BYTES = 20 * MEGABYTE

@@ -1,0 +1,1 @@
+"""Money coming in: importing statements, telling repeats, matching payments and assigning the rest."""

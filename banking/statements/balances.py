@@ -1,0 +1,59 @@
+"""What the statements' balances show: the money at the bank, and statements that are missing."""
+
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import QuerySet, Sum
+from django.utils.translation import gettext as _
+
+from banking.models import BankLine, Statement
+from core import formats
+from core.units import from_millionths
+
+
+class Gap(NamedTuple):
+    before: Statement
+    after: Statement
+    missing_ueur: int
+
+    def __str__(self) -> str:
+        assert self.before.last_day and self.after.first_day
+        return _(
+            "%(iban)s: a statement is missing between %(first)s and %(last)s. The balance moved by %(amount)s."
+        ) % {
+            "iban": self.after.iban,
+            "first": formats.day(self.before.last_day),
+            "last": formats.day(self.after.first_day),
+            "amount": formats.euros(from_millionths(self.missing_ueur)),
+        }
+
+
+def _with_balances() -> QuerySet[Statement]:
+    return Statement.objects.exclude(closing_ueur=None).exclude(last_day=None)
+
+
+def gaps() -> list[Gap]:
+    """Where one statement does not go on from the one before, and no other file has filled the hole."""
+    found = []
+    latest: dict[str, Statement] = {}
+    statements = list(_with_balances().exclude(opening_ueur=None).order_by("first_day", "last_day", "pk"))
+    closings = {(each.iban, each.last_day, each.closing_ueur) for each in statements}
+    for after in statements:
+        before = latest.setdefault(after.iban, after)
+        assert before.last_day and after.first_day and after.last_day
+        goes_on = (after.iban, before.last_day, after.opening_ueur) in closings
+        if before.last_day < after.first_day and not goes_on:
+            between = BankLine.objects.filter(
+                iban=after.iban, state__in=BankLine.POSTED, day__gt=before.last_day, day__lt=after.first_day
+            ).aggregate(total=Sum("amount_ueur", default=0))["total"]
+            if missing := (after.opening_ueur or 0) - (before.closing_ueur or 0) - between:
+                found.append(Gap(before, after, missing))
+        if after.last_day >= before.last_day:
+            latest[after.iban] = after
+    return found
+
+
+def last_statements(before: date) -> list[Statement]:
+    """For each account, the latest statement that states a closing balance."""
+    statements = _with_balances().filter(last_day__lt=before).order_by("last_day", "first_day", "pk")
+    return list({each.iban: each for each in statements}.values())
