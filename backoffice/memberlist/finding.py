@@ -71,10 +71,9 @@ def rows_of(found: Found, options: Options, today: date, notes: Notes) -> list[R
         note = _("These columns are not known and were left out: %(columns)s")
         notes.warnings.append(note % {"columns": ", ".join(unknown)})
     if not is_foreign:
-        if options != Options():
-            cause = _(
-                "Community, tariffs, first day and prefix can be chosen only for EEGFaktura's workbooks."
-            )
+        # An upload always names a community, though these lists have no need of one.
+        if options != Options(community=options.community):
+            cause = _("Tariffs, first day and prefix can be chosen only for EEGFaktura's workbooks.")
             raise BadFile(table.file, "", cause)
         return read_rows(
             table, records_of(table), IN_EVERY_ROW if found.form is Form.OWN else ("member",), notes

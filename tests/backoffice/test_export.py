@@ -69,7 +69,7 @@ def test_a_name_that_looks_like_a_formula_stays_text(club, teilstrom, tmp_path):
         (["balances", "--month", "2024-04"], "does not take --month"),
     ],
 )
-def test_refuses(club, teilstrom, arguments, message):
+def test_refuses(club, teilstrom, capsys, arguments, message):
     outcome = teilstrom("export", *arguments)
     assert (outcome.status, outcome.out) == (1, "")
-    assert message in outcome.err
+    assert message in outcome.err + capsys.readouterr().err
