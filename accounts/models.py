@@ -31,6 +31,7 @@ class Account(models.Model):
         BANK = "bank", _("bank")
         SUSPENSE = "suspense", _("suspense account")
         BANK_CHARGES = "bank_charges", _("bank charges")
+        IN_TRANSIT = "in_transit", _("payouts under way")
 
     kind = models.CharField(_("kind"), max_length=20, choices=Kind.choices)
     member = models.ForeignKey(
@@ -73,6 +74,11 @@ class Entry(AppendOnly):
         OPENING = "opening", _("balance brought along")
         BANK = "bank", _("bank booking")
         MANUAL = "manual", _("manual posting")
+        PAYOUT = "payout", _("payout")
+        PAYOUT_BACK = "payout_back", _("payout taken back")
+        DEBIT_RETURN = "debit_return", _("returned debit")
+        RETURN_FEE = "return_fee", _("fee for a returned debit")
+        WRITE_OFF = "write_off", _("debt written off")
 
     OF_A_MONTH = (Kind.ENERGY, Kind.MONTHLY, Kind.ROUNDING)  # what a monthly invoice adds up
     MOST_TEXT = 300
@@ -124,3 +130,33 @@ class Posting(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.day} {self.account}"
+
+
+class ChartAccount(models.Model):
+    """Replaces a standard account number in the journal for the tax adviser."""
+
+    class Purpose(models.TextChoices):
+        CLEARING = "clearing", _("clearing with the operator")
+        SALES = "sales", _("energy sold with VAT")
+        SALES_UNTAXED = "sales_untaxed", _("energy sold without VAT")
+        PURCHASES = "purchases", _("energy bought from members")
+        EXTRAS = "extras", _("extra charges")
+        POOL = "pool", _("members' pool")
+        SERVICE_FEES = "service_fees", _("service fees owed to the IT provider")
+        MEMBERSHIP_FEES = "membership_fees", _("membership fees")
+        VAT = "vat", _("VAT charged")
+        FLAT_RATE = "flat_rate", _("flat rate paid to farmers")
+        REVERSE_CHARGE = "reverse_charge", _("reverse-charge VAT owed")
+        REVERSE_CHARGE_INPUT = "reverse_charge_input", _("reverse-charge VAT as input tax or cost")
+        FUNDS = "funds", _("own funds")
+
+    purpose = models.CharField(_("used for"), max_length=20, choices=Purpose.choices, unique=True)
+    number = models.PositiveIntegerField(_("account number"))
+    tax_code = models.PositiveSmallIntegerField(_("tax code for rows with VAT"), default=1)
+
+    class Meta:
+        verbose_name = _("account of the journal")
+        verbose_name_plural = _("chart of accounts")
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.get_purpose_display()}"
