@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from banking.amounts import transferable_ueur
 from banking.models import BankSettings, Mandate
+from core import history
 from core.errors import Refused
 from members.models import Member
 from members.references import payment_reference
@@ -82,7 +83,7 @@ def end_mandates(mandates: QuerySet[Mandate], end: Mandate.End) -> None:
     Consent.objects.filter(member__in=running.values("member"), kind=_CONSENT, revoked_at=None).update(
         revoked_at=now
     )
-    running.update(ended_at=now, end=end)
+    history.update(running, ended_at=now, end=end)
 
 
 def end_on_new_iban(instance: Member, created: bool, **signal: Any) -> None:

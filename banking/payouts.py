@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from banking.amounts import transferable_ueur
 from banking.models import PayoutRequest
-from core import formats
+from core import formats, history
 from core.errors import Refused
 from core.units import from_millionths
 from members.models import Member
@@ -38,6 +38,8 @@ def request_payout(member: Member, amount_eur: Decimal | None, *, payable_ueur: 
 
 
 def withdraw_request(member: Member) -> None:
-    member.payout_requests.filter(state=PayoutRequest.State.OPEN).update(
-        state=PayoutRequest.State.WITHDRAWN, closed_at=timezone.now()
+    history.update(
+        member.payout_requests.filter(state=PayoutRequest.State.OPEN),
+        state=PayoutRequest.State.WITHDRAWN,
+        closed_at=timezone.now(),
     )

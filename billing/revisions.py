@@ -10,10 +10,11 @@ from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 
 from billing.models import Closing
-from core.days import Period
+from core import formats
+from core.days import ONE_DAY, Period
 from core.errors import Refused
 from members.models import User
-from tariffs.models import Sheet, SheetRevision
+from tariffs.models import Extra, NoticeTier, Sheet, SheetRevision, Tariff
 
 
 class NeedsReason(Refused):
@@ -48,6 +49,42 @@ def revising(sheet: Sheet, reason: str | None = None, user: User | None = None) 
             after=after | model_to_dict(new, ["first_day", "last_day"]),
             revised_by=user,
         )
+
+
+@transaction.atomic
+def delete_sheet(sheet: Sheet) -> None:
+    if last_day := last_invoiced_day(sheet.tariff_id, [sheet.period]):
+        cause = _("The sheet %(sheet)s has been invoiced up to %(day)s and cannot be deleted.")
+        raise Refused(cause % {"sheet": sheet, "day": formats.day(last_day)})
+    sheet.delete()
+
+
+@transaction.atomic
+def copy_last_sheet(tariff: Tariff, first_day: date | None = None, *, today: date) -> Sheet:
+    """Continue the tariff from `first_day`: by default after its last sheet, or else next quarter.
+
+    The last sheet ends before the copy. The copy of a limited sheet runs at least to the end of its quarter.
+    """
+    last = tariff.sheets.select_for_update().latest("first_day")
+    if first_day is None:
+        first_day = last.period.end if last.last_day else Period.quarter_of(max(today, last.first_day)).end
+    if not last.first_day < first_day < date(2100, 1, 1):
+        raise Refused(
+            _("The copy must begin after %(day)s, in this century.") % {"day": formats.day(last.first_day)}
+        )
+    rows: list[Extra | NoticeTier] = [*last.extras.all(), *last.notice_tiers.all()]
+    sheet = Sheet.objects.get(pk=last.pk)
+    sheet.pk, sheet.first_day, sheet.announced_on = None, first_day, None
+    sheet.last_day = last.last_day and max(last.last_day, Period.quarter_of(first_day).last_day)
+    if first_day in last.period:
+        with revising(last):
+            last.last_day = first_day - ONE_DAY
+            last.save()
+    sheet.save()
+    for row in rows:
+        row.pk, row.sheet = None, sheet
+        row.save()
+    return sheet
 
 
 def last_invoiced_day(tariff_id: int, periods: list[Period]) -> date | None:

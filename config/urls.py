@@ -2,7 +2,6 @@ from django.contrib import admin
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from backoffice.site import pages
 from portal.auth.views import admin_login
 
 urlpatterns = [
@@ -13,6 +12,6 @@ urlpatterns = [
         RedirectView.as_view(pattern_name="account_change_password"),
         name="admin-password",
     ),
-    path("admin/", include(pages.urlpatterns())),
+    path("admin/", include("backoffice.urls")),
     path("admin/", admin.site.urls),
 ]

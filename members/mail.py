@@ -130,11 +130,17 @@ def _queue(mail: Mail, secret: bool) -> Mail:
     return stored
 
 
+def send_due_soon() -> None:
+    _after_commit("members.tasks.send_due_mails")
+
+
 def _send_soon(mail: Mail) -> None:
+    _after_commit("members.tasks.send_one_mail", mail.pk)
+
+
+def _after_commit(task: str, *arguments: object) -> None:
     # A page must not wait for a mail server that does not answer.
-    after_commit(
-        "members.tasks.send_one_mail", mail.pk, slow=settings.EMAIL_BACKEND.endswith("smtp.EmailBackend")
-    )
+    after_commit(task, *arguments, slow=settings.EMAIL_BACKEND.endswith("smtp.EmailBackend"))
 
 
 def _render(template: str, values: Mapping[str, Any]) -> str:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from accounts import ledger
 from accounts.balances import balances
 from accounts.manual import post_manually
-from core import formats
+from core import formats, history
 from core.days import ONE_DAY
 from core.errors import Refused, refuse_all
 from core.units import rounded_eur
@@ -55,16 +55,16 @@ def admit(
         "static_share_percent": static_share_percent,
         "notice_months": notice_months,
     }
-    of_point.filter(pk=enrolment.pk).update(
-        **{key: value for key, value in terms.items() if value is not None}
+    history.update(
+        of_point.filter(pk=enrolment.pk), **{key: value for key, value in terms.items() if value is not None}
     )
-    of_point.update(admitted_on=today, decided_by=user)
+    history.update(of_point, admitted_on=today, decided_by=user)
     _move_on(enrolment, today)
 
 
 @transaction.atomic
 def record_side_agreement(enrolment: Enrolment, signed_on: date, *, today: date) -> None:
-    _waiting_with(enrolment).update(side_agreement_on=signed_on)
+    history.update(_waiting_with(enrolment), side_agreement_on=signed_on)
     _move_on(enrolment, today)
 
 
@@ -72,8 +72,8 @@ def record_side_agreement(enrolment: Enrolment, signed_on: date, *, today: date)
 def assign_rid(enrolment: Enrolment, rid: int, *, today: date) -> None:
     _check_rid(rid)
     of_point = _waiting_with(enrolment)
-    of_point.update(rid=rid)
-    of_point.filter(package=Package.REGIONAL).update(community=None)
+    history.update(of_point, rid=rid)
+    history.update(of_point.filter(package=Package.REGIONAL), community=None)
     _move_on(enrolment, today)
 
 
@@ -125,7 +125,7 @@ def refunds_due() -> QuerySet[Member]:
 def mark_refunded(member: Member) -> None:
     """The money has gone back. This posts nothing."""
     lock()
-    member.enrolments.filter(refund_due=True).update(refund_due=False, status=Status.REFUNDED)
+    history.update(member.enrolments.filter(refund_due=True), refund_due=False, status=Status.REFUNDED)
 
 
 @transaction.atomic

@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import Max, ProtectedError
 from django.utils.translation import gettext as _
 
-from core import formats
+from core import formats, history
 from core.days import ONE_DAY, Period
 from core.errors import Refused
 from members.models import Member
@@ -80,7 +80,7 @@ def start(request: GridRequest, first_day: date) -> None:
     if enrolment:
         enrolment.status, enrolment.reason = Status.ACTIVE, ""
         enrolment.save()
-    Member.objects.filter(pk=request.member_id).update(left_on=None)
+    history.update(Member.objects.filter(pk=request.member_id), left_on=None)
 
 
 def take_over_point(point: MeteringPoint, told: PointData, member: Member, first_day: date) -> None:

@@ -1,7 +1,7 @@
 """Imports energy data from any mix of reports, XML messages, plain tables and zips of them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -9,7 +9,7 @@ from datetime import date, datetime
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from core.days import Period
+from core.days import Period, list_days
 from core.errors import BadFile, Refused
 from core.inputs import InputFile, archive_members
 from core.progress import Progress, no_progress
@@ -18,6 +18,7 @@ from core.xmlfiles import is_xml, parse_xml
 from members.models import Community
 from meteringpoints.addressing import Addressees
 from meteringpoints.deliveries import Stored, store_readings
+from meteringpoints.models import Participation
 from meteringpoints.readers.consumption_record import is_simulated, read_consumption_record
 from meteringpoints.readers.report import is_report, read_report
 from meteringpoints.readers.table import is_table, read_table
@@ -58,6 +59,32 @@ class Summary:
         for warning in (*warnings, *stored.warnings):
             self.warnings[warning].append(name)
 
+    def lines(self) -> list[str]:
+        files = _("Files: %(imported)d imported, %(repeated)d known already, %(refused)d refused.")
+        lines = [files % (vars(self) | {"refused": len(self.refused)})]
+        if self.period:
+            values = _(
+                "Values for %(period)s: %(new)d new, %(changed)d changed, %(unchanged)d unchanged, "
+                "%(ignored)d outranked by stored ones."
+            )
+            lines.append(values % vars(self))
+        return lines
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self.unknown_points:
+            title = _("Unknown metering points, whose values are kept for later:")
+            notes.append("\n  ".join([title, *sorted(self.unknown_points)]))
+        if self.outside_participation:
+            unused = [f"{point}: {list_days(days)}" for point, days in self.outside_participation.items()]
+            notes.append(
+                "\n  ".join([_("Values that no participation uses, kept for later:"), *sorted(unused)])
+            )
+        for warning, names in self.warnings.items():
+            files = names[0] if len(names) == 1 else _("%(count)d files") % {"count": len(names)}
+            notes.append(_("Warning: %(warning)s") % {"warning": f"{files}: {warning}"})
+        return notes
+
 
 def import_energy(
     files: Sequence[InputFile],
@@ -66,13 +93,15 @@ def import_energy(
     community: Community | None = None,
     confirmed: bool = False,
     dry_run: bool = False,
+    within: Collection[int] | None = None,
     progress: Progress = no_progress,
 ) -> Summary:
     """Each file is stored whole or not at all, and a refused one does not stop the others.
 
     `confirmed` lets a report replace values that came by XML. An upload is `InputFile.of(name, content)`.
+    With `within`, only the communities with these ids are reached, and points of others count as unknown.
     """
-    summary, addressees = Summary(), Addressees(community)
+    summary, addressees = Summary(), Addressees(community, within)
     waiting, done = list(reversed(files)), 0
     with transaction.atomic() if dry_run else nullcontext():
         while waiting:
@@ -100,6 +129,11 @@ def import_energy(
             done += 1
         if dry_run:
             transaction.set_rollback(True)
+    if within is not None:
+        ours = Participation.objects.filter(community__in=within).values_list("point__number", flat=True)
+        for number in summary.outside_participation.keys() - set(ours):
+            del summary.outside_participation[number]
+            summary.unknown_points.add(number)
     progress(done, done)
     return summary
 

@@ -17,9 +17,12 @@ from staff.scope import Scope
 
 # Each model with the fields that stay out: secrets, and what changes all the time by itself.
 RECORDED: dict[str, list[str]] = {
+    "accounts.ChartAccount": [],
     "allocation.Gift": [],
     "allocation.Recipient": [],
+    "banking.BankAccount": [],
     "banking.BankSettings": [],
+    "banking.ColumnMapping": [],
     "banking.Mandate": ["text"],
     "banking.PayoutRequest": [],
     "invoices.TaxNote": [],

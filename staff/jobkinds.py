@@ -50,6 +50,12 @@ class ImportEnergy(Arguments):
     dry_run: bool = False
 
 
+class ImportBank(Arguments):
+    files: Annotated[list[StoredFile], Meta(min_length=1)]
+    account: str = ""
+    dry_run: bool = False
+
+
 @job_kind("settle", gettext_lazy("Settle days"))
 def settle(run: Run, arguments: Arguments) -> Outcome:
     from allocation.findings import day_warnings
@@ -146,6 +152,22 @@ def import_energy(run: Run, arguments: ImportEnergy) -> Outcome:
         "needs_confirmation": any(isinstance(each, deliveries.NeedsConfirmation) for each in summary.refused),
     }
     return Outcome(summary.lines(), summary.notes(), [str(refusal) for refusal in summary.refused], data)
+
+
+@job_kind("import_bank", gettext_lazy("Import of bank statements"), ImportBank, operator_only=True)
+def import_bank(run: Run, arguments: ImportBank) -> Outcome:
+    from banking.statements.importing import import_statements
+    from core.inputs import InputFile
+
+    imported = import_statements(
+        [InputFile(file.name, partial(filestore.read, file.sha256)) for file in arguments.files],
+        today=run.today,
+        account=arguments.account,
+        user=run.user,
+        dry_run=arguments.dry_run,
+    )
+    problems = [str(refusal) for refusal in imported.refusals]
+    return Outcome([imported.summary], imported.warnings, problems, {"entries": imported.rows})
 
 
 def _issued(documents: list[Document], *, dry_run: bool) -> Outcome:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from core import history
 from core.days import ONE_DAY, Period
 from core.errors import Refused
 from members.mail import Composer, Mail, queue_all, unless_by_post
@@ -50,7 +51,7 @@ def announce_sheet(sheet: Sheet, *, today: date, reason: str = "") -> Announced:
     """Queue the mails and note the day, from which the special right of notice runs. Once only."""
     if sheet.first_day <= today:
         raise Refused(_("%(sheet)s has already begun and cannot be announced.") % {"sheet": sheet})
-    if not Sheet.objects.filter(pk=sheet.pk, announced_on=None).update(announced_on=today):
+    if not history.update(Sheet.objects.filter(pk=sheet.pk, announced_on=None), announced_on=today):
         return Announced(sheet, sheet.first_day, False, 0, 0)
     sheet.announced_on = today
     participations = Participation.objects.overlapping(sheet.period)

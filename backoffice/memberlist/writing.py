@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import connection, models
 
-from core import bulk
+from core import bulk, history
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,12 @@ def assign(instance: models.Model, values: dict[str, Any]) -> set[str]:
 def write(objects: Sequence[models.Model], fields: Sequence[str], listed: int = 0) -> Tally:
     """Insert the objects without a key, and update these fields of the others, out of `listed` in all."""
     changed = [each for each in objects if each.pk]
-    bulk.insert_objects([each for each in objects if not each.pk])
+    if new := [each for each in objects if not each.pk]:
+        with history.adding(type(new[0])):
+            bulk.insert_objects(new)
     if changed:
-        _update(changed, fields)
+        with history.changing(type(changed[0])._base_manager.filter(pk__in=[each.pk for each in changed])):
+            _update(changed, fields)
     return Tally(len(objects) - len(changed), len(changed), max(listed - len(objects), 0))
 
 

@@ -33,12 +33,15 @@ class _Scoped:
 
     model: Any
     can_add = can_edit = can_remove = True
+    help_texts: dict[str, Any] = {}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return scope_of(request).restrict(super().get_queryset(request))  # type: ignore[misc]
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        if field and db_field.name in self.help_texts:
+            field.help_text = self.help_texts[db_field.name]
         if hasattr(field, "queryset"):
             field.queryset = scope_of(request).restrict(field.queryset)
             for link in ("add", "change", "delete", "view"):

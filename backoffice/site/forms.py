@@ -1,16 +1,16 @@
-"""Forms outside a model's change page."""
-
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 from unfold import widgets
 
 from core.errors import Refused
+from core.identifiers import clean_iban, clean_uid
 from staff.scope import Scope
 
 # The first that fits holds.
 _CLASSES: list[tuple[Any, list[str]]] = [
-    (forms.RadioSelect, []),
+    (forms.RadioSelect | forms.CheckboxSelectMultiple, ["choices"]),
     (forms.CheckboxInput, widgets.CHECKBOX_CLASSES),
     (forms.Select, widgets.SELECT_CLASSES),
     (forms.Textarea, widgets.TEXTAREA_CLASSES),
@@ -26,6 +26,7 @@ class StaffForm(forms.Form):
         self.scope, self.subject = scope, subject
         self.prepare()
         for field in self.fields.values():
+            field.label = capfirst(field.label)
             if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
                 field.queryset = scope.restrict(field.queryset)
             if type(field.widget) is forms.DateInput:
@@ -40,3 +41,13 @@ class StaffForm(forms.Form):
 
     def refuse(self, refusal: Refused) -> None:
         self.add_error(None, forms.ValidationError(str(refusal).splitlines()))
+
+
+class PartyForm(forms.ModelForm):
+    """Takes an IBAN and a UID as people write them."""
+
+    def clean_iban(self) -> str:
+        return self.cleaned_data["iban"] and clean_iban(self.cleaned_data["iban"])
+
+    def clean_uid(self) -> str:
+        return self.cleaned_data["uid"] and clean_uid(self.cleaned_data["uid"])

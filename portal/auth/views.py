@@ -11,6 +11,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from portal.auth import invitations
 from portal.auth.forms import InvitationForm
 from portal.ratelimit import rate_limited
+from staff.logins import needs_first_user
 from staff.scope import Scope
 
 
@@ -33,6 +34,8 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
 
 def admin_login(request: HttpRequest) -> HttpResponse:
     """Stands in for the admin's own form, which knows neither rate limits nor the second factor."""
+    if needs_first_user():
+        return redirect("admin-first-user")
     if not request.user.is_authenticated:
         return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
     if Scope.of(request.user).is_empty:

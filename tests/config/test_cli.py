@@ -14,21 +14,21 @@ def migrated(tmp_path_factory):
     return home, process.run(home, "migrate")
 
 
-def test_migrate_says_one_line_and_makes_the_exchange_folders(migrated):
+def test_migrate_names_the_folder_and_the_set_up_code_and_makes_the_exchange_folders(migrated):
     home, done = migrated
-    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (0, "", 1)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (0, "", 2)
     assert all((home / folder).is_dir() for folder in ("eda/inbox", "eda/outbox", "bank/inbox"))
 
 
-def test_serve_answers_with_the_log_in_and_its_stylesheet(migrated):
+def test_serve_answers_with_the_set_up_and_its_stylesheet(migrated):
     fetch = build_opener(ProxyHandler({})).open
     with process.start(migrated[0], "serve", "--port", 0) as server:
         try:
-            assert "createsuperuser" in server.stderr.readline()
+            assert "/admin/start/ with the code" in server.stderr.readline()
             url = re.search(r"http://127.0.0.1:\d+", server.stderr.readline())[0]
             with fetch(f"{url}/admin/", timeout=60) as page:
                 stylesheet = re.search(r'href="(/static/[^"]+\.css)"', page.read().decode())[1]
-                assert "/portal/anmelden/" in page.url
+                assert "/admin/start/" in page.url
             with fetch(url + stylesheet, timeout=60) as file:
                 assert file.headers.get_content_type() == "text/css"
         finally:

@@ -6,7 +6,12 @@ The module may also have `prepare(world)`, which adds the rows that its routes n
 from collections.abc import Callable
 from dataclasses import dataclass
 
-STAFF = frozenset({"staff"})
+OPERATOR = frozenset({"staff"})
+OVERSEERS = OPERATOR | {"auditor"}
+WRITERS = OPERATOR | {"members_staff", "others_staff"}
+STAFF = OVERSEERS | WRITERS
+# The address names something of `world.member`'s community.
+MEMBERS_STAFF = STAFF - {"others_staff"}
 # The address names something of `world.member`, so `world.other` must be refused.
 OWNER = frozenset({"member"})
 # The same address shows each member their own data.
@@ -30,3 +35,5 @@ class Route:
     data: Callable = nothing
     # What allowed roles get if that looks like a refusal, such as 404 for a made-up token.
     status: int | None = None
+    # The roles to visit it in, if not all.
+    visitors: frozenset[str] | None = None

@@ -1,4 +1,4 @@
-"""By rule: whatever the admin serves is for staff alone."""
+"""By rule: whatever the admin serves is for staff alone. test_back_office.py visits it as each of them."""
 
 from django.contrib import admin
 
@@ -6,30 +6,30 @@ from tests.routes.table import EVERYONE, STAFF, Route
 from tests.routes.walker import all_routes
 
 MODELS = {f"admin:{model._meta.app_label}_{model._meta.model_name}_": model for model in admin.site._registry}
-PATTERNS = {name: pattern for name, pattern in all_routes() if name.startswith(("admin:", "admin/"))}
-# Staff may be refused too: much of the admin is read-only, and some addresses need more than a row's key.
-REFUSED_TO_STAFF = {"add": 403, "delete": 403, "autocomplete": 403, "site": 404}
-# Routes of ours at the same addresses answer in their place.
-SHADOWED = ("admin:login", "admin:password_change")
-CATCH_ALL = "admin/(?P<url>.*)$"
+PUBLIC = [
+    Route("admin-first-user", EVERYONE, status=404),
+    Route("admin-invitation", EVERYONE, lambda world: {"token": "made-up"}),
+    Route("admin:logout", EVERYONE),
+    # Routes of ours at the same addresses answer in their place.
+    Route("admin:login", STAFF),
+    Route("admin:password_change", EVERYONE),
+]
+_LISTED = {"admin-login", "admin-password", *(route.name for route in PUBLIC)}
+PATTERNS = {
+    name: pattern
+    for name, pattern in all_routes()
+    if name.startswith(("admin:", "admin/", "admin-")) and name not in _LISTED
+}
 
 
-def _route(name, pattern):
-    model = next((model for prefix, model in MODELS.items() if name.startswith(prefix)), None)
-
-    def kwargs(world):
-        row = model and model.objects.first()
-        made_up = {"app_label": "members", "content_type_id": 0, "url": "unknown"}
-        return {key: made_up.get(key, row.pk if row else 0) for key in pattern.pattern.regex.groupindex}
-
-    action = name.replace(":", "_").rpartition("_")[2]
-    if name in SHADOWED:
-        return Route(name, STAFF if name == "admin:login" else EVERYONE)
-    if name == "admin:logout":
-        return Route(name, EVERYONE)
-    if name == CATCH_ALL:
-        return Route(name, STAFF, kwargs, status=404)
-    return Route(name, STAFF, kwargs, status=REFUSED_TO_STAFF.get(action))
+def model_of(name):
+    return next((model for prefix, model in MODELS.items() if name.startswith(prefix)), None)
 
 
-ROUTES = [_route(name, pattern) for name, pattern in PATTERNS.items()]
+def route_to(name, key=1):
+    made_up = {"app_label": "members", "url": "unknown"}
+    kwargs = {each: made_up.get(each, key) for each in PATTERNS[name].pattern.regex.groupindex}
+    return Route(name, STAFF, lambda world: kwargs, visitors=frozenset({"stranger", "member"}))
+
+
+ROUTES = PUBLIC + [route_to(name) for name in PATTERNS]

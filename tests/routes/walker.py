@@ -10,6 +10,7 @@ from urllib.parse import urlencode, urlsplit
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
+from tests.routes.table import OPERATOR, STAFF
 from tests.routes.world import ROLES
 
 _PARAMETER = r"\(\?P<(\w+)>[^)]*\)\$?|<(?:\w+:)?(\w+)>"
@@ -37,27 +38,30 @@ def address(route, world):
 
 def faults(route, world):
     url = address(route, world)
-    for name, role in ROLES.items():
+    # Outside the back office, one of staff stands for all.
+    everyone = ROLES if url.startswith(("/admin/", "/api/")) else ROLES.keys() - (STAFF - OPERATOR)
+    for name in sorted(route.visitors or everyone):
+        role = ROLES[name]
         client = world.client_of(name)
-        answers = {method: _visit(client, method, url, route.data(world)) for method in ("GET", "POST")}
+        answers = {method: visit(client, method, url, route.data(world)) for method in ("GET", "POST")}
         for method, (response, text) in answers.items():
             where = f"{method} {url} as {name}"
             if response.status_code >= 500:
                 yield f"{where}: fails with {response.exc_info and response.exc_info[1]!r}"
             elif name not in route.allowed and not _is_refusal(response):
                 yield f"{where}: is let in with {response.status_code}"
-            yield from (f"{where}: shows {each}" for each in role.must_not_see(world) if _bare(each) in text)
+            yield from (f"{where}: shows {each}" for each in role.must_not_see(world) if bare(each) in text)
         served = (not _is_refusal(each) or each.status_code == route.status for each, _ in answers.values())
         if name in route.allowed and not any(served):
             yield f"{url} as {name}: is refused with {answers['GET'][0].status_code}"
 
 
-def _visit(client, method, url, data):
+def visit(client, method, url, data):
     """Leaves no trace, in the database or the client, for the next visit."""
     cookies = copy.deepcopy(client.cookies)
     with transaction.atomic():
         response = client.get(url) if method == "GET" else client.post(url, data)
-        text = _bare(f"{response.headers} {_readable(response.getvalue())}")
+        text = bare(f"{response.headers} {_readable(response.getvalue())}")
         transaction.set_rollback(True)
     client.cookies = cookies
     return response, text
@@ -78,6 +82,6 @@ def _readable(content):
     return content.decode(errors="replace")
 
 
-def _bare(text):
+def bare(text):
     """IBANs and point numbers are shown in groups."""
     return re.sub(r"[\s.-]", "", text).lower()

@@ -11,6 +11,7 @@ from members.models import User
 from portal.logins import login_for
 from tests import factories as f
 from tests.billing.club import Club
+from tests.staff.people import staff_user
 
 PASSWORD = "a long invented phrase"
 DAY = date(2024, 4, 30)
@@ -32,6 +33,7 @@ class Household:
         self.document = self.member.documents.get()
         neighbour = self.club.producer
         self.secrets = [name, street, iban, self.user.email, self.point.number]
+        self.staff = staff_user("staff", self.community, password=PASSWORD)
         self.neighbours_secrets = [neighbour.member.name, neighbour.point.number]
 
 
@@ -42,6 +44,7 @@ class World:
         self.member = Household("Mira Eigenbrot", "Amselgasse 11", "AT483200000012345864")
         self.other = Household("Otto Fremdling", "Zeisigweg 22", "AT026000000001349870")
         self.staff = User.objects.create_superuser("staff@example.org", PASSWORD)
+        self.auditor = staff_user("auditor", password=PASSWORD)
 
     def client_of(self, role):
         if role not in self.clients:
@@ -80,4 +83,13 @@ ROLES = {
         lambda world: world.secrets_except(world.other),
     ),
     "staff": Role(lambda client, world: sign_in(client, world.staff), lambda world: []),
+    "auditor": Role(lambda client, world: sign_in(client, world.auditor), lambda world: []),
+    "members_staff": Role(
+        lambda client, world: sign_in(client, world.member.staff),
+        lambda world: world.other.secrets + world.other.neighbours_secrets,
+    ),
+    "others_staff": Role(
+        lambda client, world: sign_in(client, world.other.staff),
+        lambda world: world.member.secrets + world.member.neighbours_secrets,
+    ),
 }

@@ -6,6 +6,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core.commands import terminal_language
+from staff import logins
 
 EXCHANGE_FOLDERS = ("eda/inbox", "eda/outbox", "bank/inbox")
 
@@ -23,4 +24,7 @@ class Command(migrate.Command):
         if verbosity:
             with translation.override(terminal_language()):
                 message = _("The database is up to date. Data folder: %(folder)s")
-            self.stderr.write(message % {"folder": settings.TEILSTROM_HOME}, style_func=str)
+                lines = [message % {"folder": settings.TEILSTROM_HOME}]
+                if logins.needs_first_user():
+                    lines.append(logins.first_user_hint(settings.SITE_URL))
+            self.stderr.write("\n".join(lines), style_func=str)

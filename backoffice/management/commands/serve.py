@@ -1,11 +1,10 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
 
 from backoffice import server
 from core import commands
-from members.models import User
+from staff import logins
 
 
 class Command(commands.Command):
@@ -16,6 +15,6 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         with server.listen(options["port"]) as listening:
-            if not User.objects.filter(is_staff=True).exists():
-                self.say(_("Nobody can log in yet. Create a log-in with `teilstrom createsuperuser`."))
+            if logins.needs_first_user():
+                self.say(logins.first_user_hint(f"http://{server.HOST}:{listening.server_port}"))
             server.serve(listening, self.say)

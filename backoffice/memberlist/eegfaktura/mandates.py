@@ -11,7 +11,7 @@ from backoffice.memberlist.eegfaktura.rows import day_in
 from backoffice.memberlist.options import Notes
 from backoffice.memberlist.reading import Row, filled
 from banking.models import BankSettings, Mandate
-from core import bulk
+from core import bulk, history
 from core.days import VIENNA
 from core.formats import euros
 from core.headers import Record, fold
@@ -71,7 +71,8 @@ def store_mandates(rows: list[Row], members: dict[str, Member], today: date, not
             _("Mandates need the creditor in the bank settings. Enter it and import again.")
         )
         return 0
-    bulk.insert_objects(new)
+    with history.adding(Mandate):
+        bulk.insert_objects(new)
     note = _(
         "The mandates are stored for the creditor ID %(id)s, with top-ups of %(amount)s. If they were signed "
         "for another creditor, settle that with the bank and the members before the first debit."

@@ -6,12 +6,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from core import commands
-from core.days import list_days
 from core.errors import Refused
 from core.inputs import files_at
 from members.models import Community
 from meteringpoints.deliveries import NeedsConfirmation
-from meteringpoints.importing import Summary, import_energy
+from meteringpoints.importing import import_energy
 
 
 class Command(commands.Command):
@@ -34,7 +33,8 @@ class Command(commands.Command):
                 dry_run=options["dry_run"],
                 progress=progress,
             )
-        self._tell(summary)
+        for line in (*summary.lines(), *summary.notes()):
+            self.say(line)
         if options["dry_run"]:
             self.say(_("This was a dry run; nothing was stored."))
         if summary.refused:
@@ -42,27 +42,3 @@ class Command(commands.Command):
             if any(isinstance(refusal, NeedsConfirmation) for refusal in summary.refused):
                 causes.append(_("If the report is right, import it again with --confirm."))
             raise Refused("\n".join(causes))
-
-    def _tell(self, summary: Summary) -> None:
-        self.say(
-            _("Files: %(imported)d imported, %(repeated)d known already, %(refused)d refused.")
-            % (vars(summary) | {"refused": len(summary.refused)})
-        )
-        if summary.period:
-            self.say(
-                _(
-                    "Values for %(period)s: %(new)d new, %(changed)d changed, %(unchanged)d unchanged, "
-                    "%(ignored)d outranked by stored ones."
-                )
-                % vars(summary)
-            )
-        if summary.unknown_points:
-            self.say(_("Unknown metering points, whose values are kept for later:"))
-            self.say("\n".join(f"  {point}" for point in sorted(summary.unknown_points)))
-        if summary.outside_participation:
-            self.say(_("Values that no participation uses, kept for later:"))
-            for point, days in sorted(summary.outside_participation.items()):
-                self.say(f"  {point}: {list_days(days)}")
-        for warning, names in summary.warnings.items():
-            files = names[0] if len(names) == 1 else _("%(count)d files") % {"count": len(names)}
-            self.say(_("Warning: %(warning)s") % {"warning": f"{files}: {warning}"})
