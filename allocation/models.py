@@ -14,9 +14,13 @@ from meteringpoints.readings import Energies
 
 
 class PointDay(models.Model):
-    community = models.ForeignKey(Community, models.PROTECT, related_name="+", db_index=False)
-    day = models.DateField()
-    point = models.ForeignKey(MeteringPoint, models.PROTECT, related_name="+", db_index=False)
+    community = models.ForeignKey(
+        Community, models.PROTECT, related_name="+", db_index=False, verbose_name=_("community")
+    )
+    day = models.DateField(_("day"))
+    point = models.ForeignKey(
+        MeteringPoint, models.PROTECT, related_name="+", db_index=False, verbose_name=_("metering point")
+    )
 
     class Meta:
         abstract = True
@@ -86,11 +90,15 @@ class Decision(PointDay, AppendOnly):
     fingerprint = models.CharField(max_length=16, blank=True)
     operator_ukwh = models.BigIntegerField(null=True)
     own_ukwh = models.BigIntegerField(null=True)
-    reason = models.TextField()
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
-    decided_at = models.DateTimeField(default=timezone.now)
+    reason = models.TextField(_("reason"))
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("decided by")
+    )
+    decided_at = models.DateTimeField(_("decided at"), default=timezone.now)
 
     class Meta:
+        verbose_name = _("decision on a finding")
+        verbose_name_plural = _("decisions")
         constraints = [models.CheckConstraint(name="decision_has_a_reason", condition=~Q(reason=""))]
         indexes = [models.Index(name="decisions_of_day", fields=["community", "day"])]
 

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Coalesce
+from django.utils.translation import gettext_lazy as _
 
 from members.models import Community
 from meteringpoints.models.points import MeteringPoint
@@ -12,16 +13,20 @@ _COMMUNITY_OR_ZERO = Coalesce("community", 0, output_field=models.BigIntegerFiel
 class Delivery(models.Model):
     """An imported file of energy data. The file store keeps its content under `sha256`."""
 
-    community = models.ForeignKey(Community, models.PROTECT, null=True, related_name="deliveries")
-    name = models.TextField()
+    community = models.ForeignKey(
+        Community, models.PROTECT, null=True, related_name="deliveries", verbose_name=_("community")
+    )
+    name = models.TextField(_("name"))
     sha256 = models.CharField(max_length=64)
     source = models.CharField(max_length=6)
-    imported_at = models.DateTimeField(db_index=True)
+    imported_at = models.DateTimeField(_("imported at"), db_index=True)
     counts_from = models.DateTimeField()
     sender = models.TextField(blank=True)
     message_id = models.TextField(blank=True)
 
     class Meta:
+        verbose_name = _("delivered file")
+        verbose_name_plural = _("delivered files")
         constraints = [
             models.UniqueConstraint(F("sha256"), _COMMUNITY_OR_ZERO, name="one_delivery_of_a_file"),
             models.UniqueConstraint(
