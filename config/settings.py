@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 import environ
 
-from config import environment, theme
+from config import environment, restapi, theme
 from config.catalogue import compile_catalogue
 
 django_stubs_ext.monkeypatch()
@@ -52,6 +52,8 @@ INSTALLED_APPS = [
     "allauth.account",
     "allauth.mfa",
     "auditlog",
+    "rest_framework",
+    "drf_spectacular_sidecar",
     "core",
     "members",
     "meteringpoints",
@@ -65,6 +67,7 @@ INSTALLED_APPS = [
     "staff",
     "backoffice",
     "portal",
+    "api",
 ]
 
 MIDDLEWARE = [
@@ -140,6 +143,10 @@ WHITENOISE_USE_FINDERS = True
 
 UNFOLD = theme.UNFOLD
 AUDITLOG_DISABLE_REMOTE_ADDR = True
+
+REST_FRAMEWORK = restapi.FRAMEWORK | {"NUM_PROXIES": ALLAUTH_TRUSTED_PROXY_COUNT}
+SPECTACULAR_SETTINGS = restapi.SCHEMA
+API_RATES = {"token": "600/min", "failures": "20/min"}
 
 # Rate limits count here, so all processes must share it. A small cache would forget the counts when full.
 CACHES = {

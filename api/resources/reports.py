@@ -1,0 +1,74 @@
+from decimal import Decimal
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.utils import translation
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from api.access import require_all
+from api.fields import Ref, period_of
+from api.serializers import Days, Strict
+from api.views import Resource, download
+from billing.reports import REPORTS, Report
+from billing.reports.excel import workbook
+from core.days import Period
+from members.models import Community
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class ReportQuery(Days):
+    community = Ref(Community, required=False, help_text="Without it, all that the token reaches.")
+
+
+class Cell(serializers.CharField):
+    def to_representation(self, value: Any) -> str:
+        return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+class ColumnSerializer(Strict):
+    key = serializers.CharField()
+    heading = serializers.CharField(source="label")
+
+
+class ReportSerializer(Strict):
+    title = serializers.CharField()
+    note = serializers.CharField()
+    columns = ColumnSerializer(many=True)
+    rows = serializers.ListField(child=serializers.DictField(child=Cell(allow_null=True)))
+    totals = serializers.DictField(child=Cell())
+
+
+_PARAMETERS: list[Any] = [OpenApiParameter("name", str, "path", enum=list(REPORTS)), ReportQuery]
+
+
+class Reports(Resource):
+    serializer_class = ReportSerializer
+    lookup_field, lookup_value_regex = "name", "[a-z-]+"
+
+    @extend_schema(parameters=_PARAMETERS)
+    def retrieve(self, request: Request, name: str) -> Response:
+        """A report's rows with exact figures. Its titles are German."""
+        return Response(ReportSerializer(self._build(name)[0]).data)
+
+    @extend_schema(parameters=_PARAMETERS, responses={(200, XLSX): bytes})
+    @action(detail=True)
+    def xlsx(self, request: Request, name: str) -> HttpResponse:
+        """The report as an Excel file."""
+        report, period = self._build(name)
+        with translation.override("de"):
+            return download(workbook(report, str(period)), f"{name}-{period.last_day}.xlsx", XLSX)
+
+    def _build(self, name: str) -> tuple[Report, Period]:
+        if name not in REPORTS:
+            raise Http404
+        if REPORTS[name].across_all:
+            require_all(self.scope)
+        query = self.query(ReportQuery)
+        reached = None if self.scope.sees_all else list(self.scope.communities())
+        period = period_of(query)
+        return REPORTS[name].build([query["community"]] if "community" in query else reached, period), period

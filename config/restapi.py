@@ -1,0 +1,44 @@
+"""Settings of the REST API. Only dotted paths, since settings import no app."""
+
+ENUMS = {
+    "AccountKind": "accounts.models.Account.Kind",
+    "CommunityKind": "members.models.Community.Kind",
+    "EntryKind": "accounts.models.Entry.Kind",
+    "EnrolmentStatus": "membership.models.Enrolment.Status",
+    "FindingKind": "api.resources.findings.KINDS",
+    "GridRequestKind": "membership.models.GridRequest.Kind",
+    "GridRequestState": "membership.models.GridRequest.State",
+    "InvoiceKind": "api.resources.invoices.KINDS",
+    "JobState": "staff.models.Job.State",
+    "LineKind": "api.resources.invoices.LINE_KINDS",
+    "Package": "membership.data.Package",
+    "RateKind": "tariffs.models.Rate.Kind",
+    "Tax": "meteringpoints.models.TaxStatus.Status",
+    "Vat": "members.models.VatStatus.Status",
+}
+
+FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["api.access.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["api.access.WithinScope"],
+    "DEFAULT_THROTTLE_CLASSES": ["api.access.Requests"],
+    "DEFAULT_PARSER_CLASSES": ["api.parsing.ExactJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "api.parsing.AlwaysJSON",
+    "DEFAULT_PAGINATION_CLASS": "api.paging.Pages",
+    "PAGE_SIZE": 100,
+    "DEFAULT_SCHEMA_CLASS": "api.schema.AutoSchema",
+    "EXCEPTION_HANDLER": "api.errors.answer",
+}
+
+SCHEMA = {
+    "TITLE": "Teilstrom API",
+    "VERSION": "1",
+    "DESCRIPTION": (
+        "Send a token as `Authorization: Bearer TOKEN`. Money and energy are decimal strings. Days are Vienna "
+        "days, and a last day is included. Communities and tariffs are named by their code, members and "
+        "metering points by their number."
+    ),
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {f"{name}Enum": path for name, path in ENUMS.items()},
+}
