@@ -96,6 +96,11 @@ def audit_day(delivered: DayMatrix, terms: Terms, rulings: Sequence[Ruling] = ()
     return _Audit(delivered, terms, rulings).verdict()
 
 
+def recalculate(delivered: DayMatrix, terms: Terms) -> Matrix:
+    """The shares that the operator's are compared with."""
+    return _Audit(delivered, terms, ()).recalculated()[0]
+
+
 def _fingerprint(*figures: Sequence[int] | NDArray[np.int64]) -> str:
     return hashlib.blake2b(np.array(figures, dtype="<i8").tobytes(), digest_size=8).hexdigest()
 
@@ -171,8 +176,8 @@ class _Audit:
 
     def _compare(self) -> None:
         """Checks the operator's arithmetic on what it delivered; a value zeroed here is no fault of its."""
-        offers, other_factor = self._operators_offers()
-        ours, theirs = self._allocate(offers).sum(axis=1), self.delivered.shared_ukwh.sum(axis=1)
+        shares, other_factor = self.recalculated()
+        ours, theirs = shares.sum(axis=1), self.delivered.shared_ukwh.sum(axis=1)
         for row in np.flatnonzero(abs(theirs - ours) > self.terms.mismatch_ukwh).tolist():
             operator_ukwh, own_ukwh = int(theirs[row]), int(ours[row])
             cause = Cause.FACTOR if other_factor[row] else Cause.SHARES
@@ -180,6 +185,10 @@ class _Audit:
             fault = Fault(row, Kind.MISMATCH, cause, fingerprint, 0, operator_ukwh, own_ukwh)
             if not self._action(fault):
                 self.faults.append(fault)
+
+    def recalculated(self) -> tuple[Matrix, Flags]:
+        offers, other_factor = self._operators_offers()
+        return self._allocate(offers), other_factor
 
     def _operators_offers(self) -> tuple[Matrix, Flags]:
         """The offers to recompute from, and the points for which the operator has used another factor.

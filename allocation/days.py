@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from allocation.audit import Ruling, Status, Terms, Verdict, audit_day
-from allocation.engine import PERCENT, WHOLE_PPM
+from allocation.audit import Ruling, Status, Terms, Verdict, audit_day, recalculate
+from allocation.engine import PERCENT, WHOLE_PPM, Matrix
 from allocation.giftdays import GiftBook
 from allocation.gifts import GiftRows, Window, gifted_ukwh, held_with
 from allocation.models import DayProfile, DayShare, Decision, Finding
@@ -109,6 +109,16 @@ def allocate_days(
     insert_rows(DayShare, _SHARE_FIELDS, share_rows)
     insert_rows(Finding, _FINDING_FIELDS, finding_rows)
     return allocated
+
+
+def recalculate_day(community: Community, day: date) -> tuple[list[Participation], DayMatrix, Matrix]:
+    """Who takes part, what was delivered for each, and our shares of that, whatever staff have decided."""
+    active = sorted(
+        community.participations.on(day).select_related("point"), key=lambda each: each.point.number
+    )
+    delivered = load_days(community, {day: [each.point_id for each in active]})[day]
+    terms = _terms(community, active, DayRules(0, 0), day_is_over=True, lapsed=False)
+    return active, delivered, recalculate(delivered, terms)
 
 
 def _decisions(community: Community, days: Sequence[date]) -> dict[date, list[Decision]]:

@@ -1,11 +1,12 @@
 """Warns where a community pays its producers more than its consumers pay it."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Max, Min, Value
+from django.db.models import Max, Min, Q, Value
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
@@ -15,10 +16,11 @@ from tariffs.models import Tariff
 from tariffs.pricing import PriceBook, Unpriced
 
 
-def losing_tariffs(period: Period) -> list[str]:
+def losing_tariffs(period: Period, community_ids: Collection[int] | None = None) -> list[str]:
     """One warning per community, for the first day in the period on which it would lose money."""
     uses = (
         Participation.objects.overlapping(period)
+        .filter(Q() if community_ids is None else Q(community__in=community_ids))
         .values_list("community__code", "tariff")
         .annotate(start=Min("first_day"), last=Max(Coalesce("last_day", Value(date.max))))
         .order_by("community__code")

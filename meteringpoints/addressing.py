@@ -1,6 +1,7 @@
 """Decides which community a file of energy data is for."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
 from django.utils.translation import gettext as _
 
@@ -11,21 +12,37 @@ from meteringpoints.readings import Readings, Source
 
 
 class Addressees:
-    """The communities, read once for any number of files. `named` is the one that the user gave."""
+    """The communities, read once for any number of files. `named` is the one that the user gave.
 
-    def __init__(self, named: Community | None = None) -> None:
-        self._named = named
+    With `within`, a file that would reach any but the communities with these ids is refused.
+    """
+
+    def __init__(self, named: Community | None = None, within: Collection[int] | None = None) -> None:
+        self._named, self._within = named, within
         self._communities = list(Community.objects.all())
 
     def of(self, name: str, readings: Readings) -> Community | None:
         """None for a plain table, whose values belong to the point and not to one community."""
         if readings.source == Source.TABLE:
+            self._keep_table_within(name, readings)
             return None
         if not self._communities:
             raise BadFile(name, "", _("There is no community yet. Load a set-up file first."))
-        if readings.source == Source.XML:
-            return self._of_message(name, readings)
-        return self._of_report(name, readings)
+        found = (self._of_message if readings.source == Source.XML else self._of_report)(name, readings)
+        if self._within is not None and found.pk not in self._within:
+            raise _not_yours(name)
+        return found
+
+    def _keep_table_within(self, name: str, readings: Readings) -> None:
+        """An unknown point is refused in the same words: its values would serve whoever enrols it later."""
+        if self._within is None:
+            return
+        joined = _communities_of_points(readings)
+        served = {each.pk for each in self._communities if each.allocation == Community.Allocation.OWN}
+        for each in readings.series:
+            if joined[each.point].isdisjoint(self._within) or joined[each.point] & served - {*self._within}:
+                cause = _("Only the operator can import a plain table with the point %(point)s.")
+                raise BadFile(name, each.place, cause % {"point": each.point})
 
     def _of_message(self, name: str, readings: Readings) -> Community:
         candidates = [self._named] if self._named else self._communities
@@ -58,6 +75,8 @@ class Addressees:
         of_points = list(_communities_of_points(readings).values())
         if self._named:
             if of_points and not any(self._named.pk in joined for joined in of_points):
+                if self._within is not None:
+                    raise _not_yours(name)
                 others = ", ".join(each.code for each in self._communities if each.pk in of_points[0])
                 cause = _("None of the report's points takes part in %(community)s. Is it for %(others)s?")
                 raise BadFile(name, "", cause % {"community": self._named.code, "others": others})
@@ -74,6 +93,10 @@ def _communities_of_points(readings: Readings) -> dict[str, set[int]]:
     for number, community_id in participations.values_list("point__number", "community_id"):
         joined[number].add(community_id)
     return joined
+
+
+def _not_yours(name: str) -> BadFile:
+    return BadFile(name, "", _("This file is not for the chosen community, or not for one of yours."))
 
 
 def _unclear(name: str) -> BadFile:

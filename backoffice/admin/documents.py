@@ -1,20 +1,35 @@
 import io
 
+from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from backoffice.admin.month.closing import no_mail_field
 from backoffice.site.bases import ReadOnlyAdmin
+from backoffice.site.forms import StaffForm
+from backoffice.site.operations import operation
 from backoffice.site.pages import Menu, Section
 from core import formats
+from core.background import after_commit
+from core.days import vienna_today
 from core.errors import Refused
 from core.units import from_millionths
+from invoices import mailing
+from invoices.corrections import cancel_and_reissue
 from invoices.files import pdf_of
 from invoices.models import Document
+
+
+class ReissueForm(StaffForm):
+    reason = forms.CharField(
+        label=_("Reason"), max_length=300, help_text=_("It is printed on the cancellation.")
+    )
+    no_mail = no_mail_field()
 
 
 @admin.register(Document)
@@ -25,6 +40,7 @@ class DocumentAdmin(ReadOnlyAdmin):
     list_filter = ["community", "kind"]
     search_fields = ["number", "member__number", "member__name"]
     ordering = ["-id"]
+    date_hierarchy = "month"
     fields = [*list_display, "community", "issued_on", "previous"]
 
     @admin.display(description=_("month"), ordering="month")
@@ -41,6 +57,28 @@ class DocumentAdmin(ReadOnlyAdmin):
         return format_html(
             '<a class="text-primary-600 dark:text-primary-500" href="{}">{}</a>', url, _("Open PDF")
         )
+
+    @operation(
+        _("Cancel and reissue"),
+        form=ReissueForm,
+        when=lambda document: not hasattr(document, "next"),
+        intro=_(
+            "For a wrong name, address or UID: put the member right first. The document is cancelled and "
+            "issued anew with the same figures. Wrong figures are put right by closing the month again."
+        ),
+        atomic=False,
+    )
+    def reissue(self, request: HttpRequest, document: Document, reason: str, no_mail: bool) -> HttpResponse:
+        cancellation, replacement = cancel_and_reissue(document, reason=reason, today=vienna_today())
+        both = Document.objects.filter(pk__in=[cancellation.pk, replacement.pk])
+        if no_mail:
+            mailing.withhold_documents(both)
+        else:
+            mailing.mail_documents(both)
+            after_commit("members.tasks.send_due_mails", slow=True)
+        text = _("%(old)s is cancelled. This is the new document.")
+        messages.success(request, text % {"old": document})
+        return redirect(self.url("change", replacement.pk))
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.download)

@@ -147,11 +147,15 @@ def dashboard_panel(order: int) -> Callable[[Panel], Panel]:
     return register
 
 
+def waiting_items(scope: Scope, today: date) -> list[Item]:
+    return [item for _order, items in sorted(_ITEMS, key=_first) for item in items(scope, today)]
+
+
 def dashboard(request: HttpRequest, today: date) -> dict[str, Any]:
     scope = scope_of(request)
     panels = [(order, panel(request, scope, today)) for order, panel in sorted(_PANELS, key=_first)]
     return {
-        "items": [item for _order, items in sorted(_ITEMS, key=_first) for item in items(scope, today)],
+        "items": waiting_items(scope, today),
         "panels_above": [html for order, html in panels if order < 0],
         "panels_below": [html for order, html in panels if order >= 0],
     }

@@ -29,7 +29,8 @@ def workbook(report: Report, subtitle: str) -> bytes:
             write = sheet.write_string if column.places is None else sheet.write_number
             sheet.write_string(_HEADING_ROW, index, column.label, strong)
             for row, value in enumerate(values, _HEADING_ROW + 1):
-                write(row, index, value, plain)
+                if value is not None:
+                    write(row, index, value, plain)
             if column.key in totals:
                 write(last_row, index, totals[column.key], strong)
             sheet.set_column(index, index, max(len(str(each)) for each in (column.label, *values)) + 3)

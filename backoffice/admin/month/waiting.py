@@ -1,0 +1,183 @@
+"""What waits for staff. Nothing here needs a request, so a mail can list the same items."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from typing import Any, Literal, TypeVar
+
+from django.core.cache.backends.locmem import LocMemCache
+from django.core.paginator import Paginator
+from django.db.models import Exists, Model, OuterRef, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import get_language, gettext_lazy
+from django.utils.translation import gettext as _
+
+from accounts.models import Entry
+from backoffice.admin.month.choosing import link
+from backoffice.site.pages import Item, Menu, Section, dashboard_items, render_page, staff_page
+from banking.models import PayoutRequest
+from billing.margins import losing_tariffs
+from billing.missingprices import SHEET_WARNING, PriceGaps
+from billing.models import BillingMonth, ErasureRequest
+from billing.monthstates import Stage, month_states
+from billing.reach import Reach, reaches
+from billing.taxes import Level, turnovers
+from core import formats
+from core.days import Period, add_months, vienna_today
+from core.units import rounded_eur
+from members.outbox import Mail
+from membership import grid
+from membership.models import Enrolment
+from staff.jobs.running import give_up_dead_jobs
+from staff.models import Job
+from staff.scope import Scope
+from tariffs.models import MarketPrice, OemagPrice, Rate
+from tariffs.rates import Rates
+
+T = TypeVar("T")
+Tone = Literal["info", "warning", "error"]
+
+_FAILURES_SHOWN_FOR = timedelta(days=14)
+_MOST_NAMED = 3
+# In memory: writing to the shared cache would make the dashboard wait for a job that holds SQLite's lock.
+_figures = LocMemCache("dashboard", {"TIMEOUT": 120})
+
+
+def _briefly_cached(compute: Callable[[Scope, date], T], scope: Scope, today: date) -> T:
+    """For sums over the ledger. Any new entry makes them stale at once."""
+    latest = Entry.objects.order_by("pk").values_list("pk", "recorded_at").last()
+    key = f"{compute.__name__}:{hash((scope.community_ids, scope.member_id, today, latest, get_language()))}"
+    found: Any = _figures.get_or_set(key, lambda: compute(scope, today))
+    return found
+
+
+def _list_of(model: type[Model], **query: object) -> str:
+    return link(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist", **query)
+
+
+def _counted(text: str, rows: QuerySet[Any], level: Tone = "warning", **query: object) -> Iterator[Item]:
+    if count := rows.count():
+        yield Item(f"{text}: {count}", _list_of(rows.model, **query), level)
+
+
+def _ids(scope: Scope) -> list[int]:
+    return list(scope.communities().values_list("pk", flat=True))
+
+
+@dashboard_items(10)
+def failures(scope: Scope, today: date) -> Iterator[Item]:
+    give_up_dead_jobs()
+    repeated = Job.objects.filter(key=OuterRef("key"), pk__gt=OuterRef("pk"))
+    failed = scope.all(Job).filter(
+        ~Exists(repeated), state=Job.State.FAILED, created_at__date__gt=today - _FAILURES_SHOWN_FOR
+    )
+    # A refused preview has done its work.
+    failed = failed.exclude(pk__in=failed.filter(arguments__dry_run=True))
+    yield from _counted(_("Jobs that broke off"), failed, "error", state__exact=Job.State.FAILED)
+    mails = scope.all(Mail).filter(status=Mail.Status.FAILED)
+    yield from _counted(_("Mails that could not be sent"), mails, "error", status__exact=Mail.Status.FAILED)
+
+
+@dashboard_items(20)
+def joining(scope: Scope, today: date) -> Iterator[Item]:
+    enrolments = scope.all(Enrolment)
+    for status, text in (
+        (Enrolment.Status.STAFF, _("Applications to check")),
+        (Enrolment.Status.SIDE_AGREEMENT, _("Side agreements to obtain")),
+    ):
+        yield from _counted(text, enrolments.filter(status=status), status__exact=status)
+    yield from _counted(
+        _("Refused applications to refund"), enrolments.filter(refund_due=True), refund_due__exact=1
+    )
+    requests = scope.restrict(grid.due(today))
+    yield from _counted(_("Requests to enter in the EDA portal"), requests, state__exact="open")
+
+
+@dashboard_items(30)
+def months(scope: Scope, today: date) -> Iterator[Item]:
+    states = list(month_states(_ids(scope), today).values())
+    if count := sum(state.findings for state in states):
+        yield Item(f"{_('Open findings')}: {count}", link("admin-findings"), "error")
+    stages: list[tuple[Stage, str, Tone]] = [
+        (Stage.UNSETTLED, _("Months with days to settle"), "warning"),
+        (Stage.INCOMPLETE, _("Months with missing data"), "warning"),
+        (Stage.UNPRICED, _("Months that wait for a price"), "warning"),
+        (Stage.REOPENED, _("Months with a correction due"), "warning"),
+        (Stage.READY, _("Months ready to close"), "info"),
+    ]
+    for stage, text, level in stages:
+        if found := [state for state in states if state.stage == stage]:
+            only = link("admin-month", community=found[0].community_id, month=found[0].month)
+            yield Item(f"{text}: {len(found)}", only if len(found) == 1 else link("admin-months"), level)
+
+
+@dashboard_items(40)
+def prices(scope: Scope, today: date) -> Iterator[Item]:
+    still_open = scope.all(BillingMonth).filter(is_closed=False).order_by("month").first()
+    since = min(still_open.month if still_open else today, add_months(today, -1))
+    gaps = PriceGaps(ids := _ids(scope), since, today)
+    for tariff, day in gaps.sheets_lacking():
+        text = _("The tariff “%(tariff)s” has no sheet from %(day)s") % {
+            "tariff": tariff,
+            "day": formats.day(day),
+        }
+        url = link("admin:tariffs_sheet_changelist", tariff__id__exact=tariff.pk)
+        yield Item(text, url, "error" if day <= today else "warning")
+    if quarters := gaps.market_prices():
+        yield Item(f"{_('Market prices to enter')}: {', '.join(map(str, quarters))}", _list_of(MarketPrice))
+    if lacking := gaps.oemag_prices():
+        named = ", ".join(formats.month(each.first_day) for each in lacking)
+        yield Item(f"{_('OeMAG prices to enter')}: {named}", _list_of(OemagPrice))
+    losses = losing_tariffs(Period(today, today + SHEET_WARNING), ids)
+    yield from _named(losses, link("admin:tariffs_sheet_changelist"))
+
+
+def _named(warnings: list[str], url: str) -> Iterator[Item]:
+    """One tariff can lose money in 140 clubs, which must not push all else off the page."""
+    more = len(warnings) - _MOST_NAMED
+    for number, warning in enumerate(warnings[:_MOST_NAMED], 1):
+        rest = _("… and %(count)d more") % {"count": more} if more > 0 and number == _MOST_NAMED else ""
+        yield Item(f"{warning} {rest}".strip(), url)
+
+
+@dashboard_items(50)
+def money(scope: Scope, today: date) -> Iterator[Item]:
+    if low := _briefly_cached(_low_reaches, scope, today):
+        yield Item(f"{_('Members with a low balance')}: {len(low)}", link("admin-low-balances"))
+    payouts = scope.all(PayoutRequest).filter(state=PayoutRequest.State.OPEN)
+    yield from _counted(_("Payouts requested"), payouts, state__exact=PayoutRequest.State.OPEN)
+    yield from _counted(_("Erasures requested"), scope.all(ErasureRequest))
+    yield from _named(
+        _briefly_cached(_turnover_warnings, scope, today), link("admin:members_community_changelist")
+    )
+
+
+def _turnover_warnings(scope: Scope, today: date) -> list[str]:
+    found = [each for each in turnovers(list(scope.communities()), today.year) if each.warning]
+    return [each.warning for each in sorted(found, key=lambda each: each.level is Level.NEAR)]
+
+
+def _low_days(today: date) -> int:
+    return int(Rates().on(Rate.Kind.REMINDER_DAYS, today))
+
+
+def _low_reaches(scope: Scope, today: date) -> list[tuple[int, Reach]]:
+    """Member ids, the deepest in debt first."""
+    days = _low_days(today)
+    low = [
+        (member_id, reach)
+        for member_id, reach in reaches(scope.members(), today).items()
+        if rounded_eur(reach.left_ueur) < 0 or (reach.days is not None and reach.days < days)
+    ]
+    return sorted(low, key=lambda each: (each[1].days or 0, each[1].left_ueur))
+
+
+_LOW = gettext_lazy("Low balances")
+
+
+@staff_page("low-balances/", "admin-low-balances", menu=Menu(Section.MEMBERS, 80, "battery_low", _LOW))
+def low_balances(request: HttpRequest, scope: Scope) -> HttpResponse:
+    page = Paginator(_low_reaches(scope, vienna_today()), 100).get_page(request.GET.get("page"))
+    members = scope.members().in_bulk([member_id for member_id, _reach in page])
+    rows = [(members[member_id], reach) for member_id, reach in page]
+    context = {"page": page, "rows": rows, "days": _low_days(vienna_today())}
+    return render_page(request, "backoffice/month/low_balances.html", _LOW, context)
