@@ -36,8 +36,14 @@ def connect() -> None:
     _watch(Recipient, lambda recipient, _period: _mark_gift(recipient.gift, recipient.gift.period))
     _watch(Sheet, lambda sheet, period: _mark_where(period, tariff=sheet.tariff_id), ignoring=_NOT_A_PRICE)
     _watch(Extra, lambda extra, _period: _mark_where(extra.sheet.period, tariff=extra.sheet.tariff_id))
-    for model in (MarketPrice, OemagPrice, ZeroSheet, Rate):
+    for model in (MarketPrice, OemagPrice, ZeroSheet):
         _watch(model, lambda _instance, period: mark_period(period))
+    _watch(Rate, _mark_rate)
+
+
+def _mark_rate(rate: Rate, period: Period) -> None:
+    if rate.kind not in Rate.OF_THE_GUARD:
+        mark_period(period)
 
 
 def _mark_where(period: Period, **participations: int) -> None:

@@ -1,6 +1,7 @@
 from functools import cached_property
 
 import msgspec
+from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -136,6 +137,48 @@ class ErasureRequest(models.Model):
     class Meta:
         verbose_name = _("request for erasure")
         verbose_name_plural = _("requests for erasure")
+
+    def __str__(self) -> str:
+        return str(self.member)
+
+
+class CreditEpisode(models.Model):
+    """A spell of low credit, from its reminder until the account has recovered. See `billing.guard`."""
+
+    class State(models.TextChoices):
+        REMINDED = "reminded", _("reminded")
+        SUSPENSION_DUE = "suspension_due", _("suspension waits for staff")
+        SPARED = "spared", _("not suspended this time")
+        SUSPENDED = "suspended", _("suspended")
+        READMISSION_DUE = "readmission_due", _("readmission waits for staff")
+        # Until the grid operator has answered a suspension that was sent, and can be asked to undo it.
+        READMITTING = "readmitting", _("being readmitted")
+        DEBT = "debt", _("left with a debt")
+        OVER = "over", _("over")
+
+    CUT_OFF = (State.SUSPENDED, State.READMISSION_DUE)
+    FOR_STAFF = (State.SUSPENSION_DUE, State.READMISSION_DUE, State.DEBT)
+
+    member = models.ForeignKey(
+        Member, models.PROTECT, related_name="credit_episodes", verbose_name=_("member")
+    )
+    state = models.CharField(_("state"), max_length=15, choices=State.choices, db_index=True)
+    reminded_on = models.DateField(_("reminded on"))
+    suspended_on = models.DateField(_("suspended on"), null=True, blank=True)
+    ended_on = models.DateField(_("over since"), null=True, blank=True)
+    # What was left at the reminder, and the daily cost then or, once suspended, at the suspension.
+    left_ueur = models.BigIntegerField(editable=False)
+    daily_cost_ueur = models.BigIntegerField(editable=False)
+    decided_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, verbose_name=_("decided by")
+    )
+
+    class Meta:
+        verbose_name = _("case of low credit")
+        verbose_name_plural = _("cases of low credit")
+        constraints = [
+            models.UniqueConstraint(name="one_open_episode", fields=["member"], condition=~Q(state="over"))
+        ]
 
     def __str__(self) -> str:
         return str(self.member)

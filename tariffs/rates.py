@@ -22,6 +22,9 @@ STARTING_RATES: dict[str, list[tuple[date, str]]] = {
     Rate.Kind.TURNOVER_LIMIT_EUR: [(_FROM_THE_START, "35000"), (date(2025, 1, 1), "55000")],
     Rate.Kind.TURNOVER_TOLERANCE_PERCENT: [(_FROM_THE_START, "15"), (date(2025, 1, 1), "10")],
     Rate.Kind.TURNOVER_WARNING_PERCENT: [(_FROM_THE_START, "80")],
+    Rate.Kind.REMINDER_DAYS: [(_FROM_THE_START, "20")],
+    Rate.Kind.SUSPENSION_DAYS: [(_FROM_THE_START, "5")],
+    Rate.Kind.READMISSION_DAYS: [(_FROM_THE_START, "30")],
 }
 
 

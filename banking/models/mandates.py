@@ -1,11 +1,15 @@
+from datetime import date
 from typing import ClassVar, Self
 
+from dateutil.relativedelta import relativedelta
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from core.days import VIENNA
 from core.identifiers import validate_iban
 from members.models import Member
 
@@ -18,7 +22,7 @@ def validate_creditor_id(text: str) -> None:
 
 
 class BankSettings(models.Model):
-    """The creditor of direct debits, who can be a service provider of the operator."""
+    """How money is collected and paid out. The creditor can be a service provider of the operator."""
 
     id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
     creditor_id = models.CharField(
@@ -26,6 +30,27 @@ class BankSettings(models.Model):
     )
     creditor_name = models.CharField(_("name of the creditor"), max_length=70, blank=True)
     creditor_address = models.CharField(_("address of the creditor"), max_length=200, blank=True)
+    notice_days = models.PositiveSmallIntegerField(
+        _("days between announcing and collecting a debit"),
+        default=14,
+        validators=[MinValueValidator(1), MaxValueValidator(60)],
+    )
+    payout_threshold_eur = models.DecimalField(
+        _("pay out credit above, in EUR"),
+        max_digits=9,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+        help_text=_("Without an amount, members are paid only when they ask or leave."),
+    )
+    provider_name = models.CharField(_("IT provider's account holder"), max_length=70, blank=True)
+    provider_iban = models.CharField(
+        _("IT provider's IBAN"), max_length=34, blank=True, validators=[validate_iban]
+    )
+    old_formats = models.BooleanField(_("write pain.001.001.03 and pain.008.001.02"), default=False)
+    suspends_automatically = models.BooleanField(_("suspend without waiting for staff"), default=False)
+    readmits_automatically = models.BooleanField(_("readmit without waiting for staff"), default=False)
 
     class Meta:
         verbose_name = _("bank settings")
@@ -57,6 +82,7 @@ class Mandate(models.Model):
         REVOKED = "revoked", _("revoked by the member")
         NEW_IBAN = "new_iban", _("ended by a new IBAN")
         STOPPED = "stopped", _("stopped by staff or the bank")
+        LAPSED = "lapsed", _("lapsed after 36 months without a debit")
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="mandates", verbose_name=_("member"))
     reference = models.CharField(_("mandate reference"), max_length=35, unique=True)
@@ -87,6 +113,13 @@ class Mandate(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+    @property
+    def signed_on(self) -> date:
+        return self.signed_at.astimezone(VIENNA).date()
+
+    def has_lapsed(self, day: date) -> bool:
+        return day > (self.last_collected_on or self.signed_on) + relativedelta(months=36)
 
 
 class PayoutRequest(models.Model):

@@ -67,6 +67,11 @@ class Rate(models.Model):
         TURNOVER_LIMIT_EUR = "turnover_limit_eur", _("small-business limit in EUR a year")
         TURNOVER_TOLERANCE_PERCENT = "turnover_tolerance_percent", _("tolerance above that limit in %")
         TURNOVER_WARNING_PERCENT = "turnover_warning_percent", _("warning from this % of that limit")
+        REMINDER_DAYS = "reminder_days", _("reminder when credit lasts fewer days than")
+        SUSPENSION_DAYS = "suspension_days", _("suspension when credit lasts fewer days than")
+        READMISSION_DAYS = "readmission_days", _("readmission when credit lasts more days than")
+
+    OF_THE_GUARD = (Kind.REMINDER_DAYS, Kind.SUSPENSION_DAYS, Kind.READMISSION_DAYS)  # they price no day
 
     kind = models.CharField(_("kind"), max_length=30, choices=Kind.choices)
     first_day = models.DateField(_("first day"))
