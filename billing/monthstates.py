@@ -110,11 +110,11 @@ def month_states(community_ids: Collection[int], today: date) -> dict[Key, Month
         still_open |= Q(community__in=ids, day__gte=month, day__lt=min(add_months(month, 1), today))
 
     charges = DayCharge.objects.filter(still_open)
-    for community_id, day, count in charges.values_list("community", "day").annotate(Count("*")):
+    for community_id, day, count in charges.values_list("community", "day").annotate(Count("pk")):
         state(community_id, day).complete += count
     waiting = charges.filter(~Q(state__in=DayCharge.BILLABLE) | Q(terms__in=awaiting_oemag_price()))
     for community_id, day, cause, count in waiting.values_list("community", "day", "state").annotate(
-        Count("*")
+        Count("pk")
     ):
         each = state(community_id, day)
         if cause == DayCharge.State.MISSING:
@@ -122,7 +122,7 @@ def month_states(community_ids: Collection[int], today: date) -> dict[Key, Month
         # The OeMAG price cannot be known while the month runs.
         elif cause not in _VALUES_LACK and (each.is_over or cause not in DayCharge.BILLABLE):
             each.unpriced += count
-    findings = Finding.objects.filter(still_open).values_list("community", "day").annotate(Count("*"))
+    findings = Finding.objects.filter(still_open).values_list("community", "day").annotate(Count("pk"))
     for community_id, day, count in findings:
         state(community_id, day).findings += count
     return {key: each for key, each in states.items() if each.expected or each.was_invoiced or each.unsettled}
@@ -138,7 +138,7 @@ def _expected(starts: dict[int, date], today: date) -> Counter[Key]:
         "community", "first_day", "last_day"
     )
     expected: Counter[Key] = Counter()
-    for community_id, first_day, last_day, points in spans.annotate(Count("*")):
+    for community_id, first_day, last_day, points in spans.annotate(Count("pk")):
         left = Period.inclusive(first_day, last_day) & Period(starts[community_id], today)
         while left:
             month = Period.month_of(left.start)

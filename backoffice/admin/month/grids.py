@@ -167,6 +167,6 @@ def _points(community: Community, past: Period, within: Q, text: str) -> list[li
         spans[each.point_id].append(each)
         days[each.point_id] += len(Period.inclusive(each.first_day, each.last_day) & past)
     billable = DayCharge.objects.filter(within, state__in=DayCharge.BILLABLE)
-    days.subtract(dict(billable.values_list("point").annotate(Count("*"))))
+    days.subtract(dict(billable.values_list("point").annotate(Count("pk"))))
     doubted = set(Finding.objects.filter(within).values_list("point", flat=True).distinct())
     return [spans[key] for key in sorted(spans, key=lambda key: (key not in doubted, days[key] <= 0))]
