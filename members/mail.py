@@ -74,6 +74,13 @@ def queue_all(mails: Iterable[Mail]) -> None:
     Mail.objects.bulk_create(mails, batch_size=500, ignore_conflicts=True)
 
 
+def queue_and_send(mails: Iterable[Mail]) -> None:
+    """Store many at once, and send them after the commit."""
+    if mails := list(mails):
+        queue_all(mails)
+        _after_commit("members.tasks.send_due_mails")
+
+
 def skipped(mail: Mail, reason: str) -> Mail:
     """Turn an unsaved mail into the record that it was not sent, and why."""
     mail.status, mail.last_error, mail.next_try_at, mail.body = Mail.Status.SKIPPED, reason, None, ""

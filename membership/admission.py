@@ -1,6 +1,6 @@
 """What staff decide about enrolments and branch clubs. Each decision moves the enrolments on."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -41,12 +41,14 @@ def admit(
     factor: int | None = None,
     static_share_percent: Decimal | None = None,
     notice_months: int | None = None,
+    within: Collection[int] | None = None,
 ) -> None:
     """Admit the point in all packages that it waits for; the terms given are this enrolment's.
 
     It still waits for whatever else it lacks, which `enrolment.status` and `.holds` then say.
+    `within` limits the decision to the communities with these ids.
     """
-    of_point = _waiting_with(enrolment)
+    of_point = _waiting_with(enrolment, within)
     _check_terms(enrolment, community, tariff, factor, static_share_percent, notice_months)
     terms = {
         "community": community,
@@ -63,8 +65,10 @@ def admit(
 
 
 @transaction.atomic
-def record_side_agreement(enrolment: Enrolment, signed_on: date, *, today: date) -> None:
-    history.update(_waiting_with(enrolment), side_agreement_on=signed_on)
+def record_side_agreement(
+    enrolment: Enrolment, signed_on: date, *, today: date, within: Collection[int] | None = None
+) -> None:
+    history.update(_waiting_with(enrolment, within), side_agreement_on=signed_on)
     _move_on(enrolment, today)
 
 
@@ -193,13 +197,14 @@ def create_clubs(association: Association, grid_operator: str, count: int) -> li
     return clubs
 
 
-def _waiting_with(enrolment: Enrolment) -> QuerySet[Enrolment]:
+def _waiting_with(enrolment: Enrolment, within: Collection[int] | None = None) -> QuerySet[Enrolment]:
     """The member's waiting enrolments of this point."""
     lock()
     same = Enrolment.objects.filter(member=enrolment.member_id, point=enrolment.point_id)
     if same.filter(pk=enrolment.pk, status__in=Enrolment.CLOSED).exists():
         raise Refused(_("This enrolment is closed."))
-    return same.filter(status__in=Enrolment.WAITING)
+    waiting = same.filter(status__in=Enrolment.WAITING)
+    return waiting if within is None else waiting.filter(community__in=within)
 
 
 def _move_on(enrolment: Enrolment, today: date) -> None:
@@ -222,6 +227,11 @@ def _check_terms(
 ) -> None:
     if community and package_of(community) != enrolment.package:
         raise Refused(_("“%(community)s” does not belong to this package.") % {"community": community})
+    others = Enrolment.objects.filter(member=enrolment.member_id, point=enrolment.point_id).exclude(
+        pk=enrolment.pk
+    )
+    if community and others.filter(community=community).exclude(status__in=Enrolment.CLOSED).exists():
+        raise Refused(_("The member has this metering point in this package already."))
     if tariff and (tariff.side == Tariff.Side.PRODUCER) != enrolment.data.feeds_in:
         raise Refused(_("This tariff is not offered for this metering point."))
     if factor is not None and not 1 <= factor <= 100:

@@ -100,9 +100,14 @@ def take_over_point(point: MeteringPoint, told: PointData, member: Member, first
 def change(request: GridRequest, first_day: date) -> None:
     term = "factor" if request.kind == GridRequest.Kind.CHANGE_FACTOR else "static_share_percent"
     first, *_later = set_terms(request, first_day, **{term: getattr(request, term)})
-    if term == "factor" and (request.factor_is_chosen or running_enrolment(request)):
-        enrolment = enrolment_of(first)
-        enrolment.factor_is_chosen = request.factor_is_chosen
+    if term == "factor":
+        note_choice(first, chosen=request.factor_is_chosen)
+
+
+def note_choice(span: Participation, *, chosen: bool) -> None:
+    if chosen or running_enrolment(span):
+        enrolment = enrolment_of(span)
+        enrolment.factor_is_chosen = chosen
         enrolment.save()
 
 

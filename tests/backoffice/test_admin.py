@@ -1,7 +1,6 @@
 from datetime import date
 
 import pytest
-from django.contrib.auth.models import Permission
 
 from accounts import ledger
 from accounts.models import Account, Entry
@@ -9,11 +8,9 @@ from core import filestore
 from invoices.models import Document, DocumentFile
 from members.models import User
 from tests.factories import ConsumerFactory
+from tests.staff.people import staff_user
 
-PAGES = [
-    "members/community", "members/member", "meteringpoints/meteringpoint", "meteringpoints/participation",
-    "accounts/account", "accounts/posting", "invoices/document",
-]  # fmt: skip
+PAGES = ["accounts/account", "accounts/posting", "invoices/document"]
 
 
 @pytest.fixture
@@ -45,13 +42,13 @@ def test_rows_can_be_searched_and_read_but_not_changed(client, staff, document, 
         assert client.post(f"/admin/{page}/{action}/").status_code == 403
 
 
-def test_a_pdf_needs_a_log_in_and_the_permission(client, document):
+def test_a_pdf_needs_a_log_in_and_a_role(client, document):
     url = f"/admin/invoices/document/{document.pk}/pdf/"
     assert client.get(url).url.startswith("/admin/login/")
     clerk = User.objects.create_user("clerk@example.org", is_staff=True)
     client.force_login(clerk)
-    assert client.get(url).status_code == 403
-    clerk.user_permissions.add(Permission.objects.get(codename="view_document"))
+    assert client.get(url, follow=True).status_code == 403
+    client.force_login(staff_user("staff", document.community))
     assert client.get(url).getvalue() == b"%PDF-stored"
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from invoices.models import TaxNote
 from members.mail import queue_text
 from members.models import Association
-from membership import consents
+from membership import consents, leaving, spans
 from meteringpoints.models import GridOperator
 from staff.jobs import running
 from staff.scope import Scope
@@ -24,6 +24,9 @@ def shared_world():
         running.start(
             Scope.of(world.staff), "close_month", household.community, month=f"{DAY:%Y-%m}", dry_run=True
         )
+    for each in (member.participation, guest):
+        spans.enrolment_of(each)
+        leaving.give_notice(each, date(2099, 1, 31), today=DAY)
     world.hidden = {
         "members_staff": [*other.secrets, *_of_community(other), guest.point.number],
         "others_staff": [member.point.number, *_of_community(member)],
