@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "invoices",
     "banking",
     "membership",
+    "eda",
     "billing",
     "staff",
     "backoffice",
