@@ -47,13 +47,16 @@ def open_request(about: Participation | Enrolment | GridRequest, kind: str, **fi
 
 
 @transaction.atomic
-def mark_sent(request: GridRequest, consent_id: str = "") -> None:
-    """It can no longer be withdrawn. Also notes a consent ID that arrives ahead of the confirmation."""
+def mark_sent(request: GridRequest, consent_id: str = "", *, day: date | None = None) -> None:
+    """It can no longer be withdrawn. Also notes a consent ID that arrives ahead of the confirmation.
+
+    `day` is the one that was asked for, if the wanted day had passed.
+    """
     _reload(request)
     if request.state == State.WITHDRAWN:
         raise _settled(request)
     if request.state == State.OPEN:
-        request.state = State.SENT
+        request.state, request.wanted_day = State.SENT, day or request.wanted_day
     request.consent_id = consent_id or request.consent_id
     request.save()
 

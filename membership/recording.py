@@ -110,9 +110,15 @@ def ask_for_holder(
 
 @transaction.atomic
 def record_terms(participation: Participation, from_day: date, **terms: object) -> None:
-    """Another tariff, factor or static share. Unlike a member, staff may choose any tariff of its side."""
+    """Another tariff or static share. Unlike a member, staff may choose any tariff of its side."""
     lock()
     spans.set_terms(participation, from_day, **terms)
+
+
+@transaction.atomic
+def record_factor(participation: Participation, from_day: date, factor: int, *, chosen: bool) -> None:
+    lock()
+    spans.note_choice(spans.set_terms(participation, from_day, factor=factor)[0], chosen=chosen)
 
 
 @transaction.atomic

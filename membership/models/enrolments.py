@@ -116,6 +116,16 @@ class Enrolment(Terms):
     def hold_labels(self) -> list[str]:
         return [str(self.Hold(hold).label) for hold in self.holds]
 
+    @property
+    def to_do(self) -> list[str]:
+        """All that staff have to see to, also what the status does not show yet."""
+        unsigned = self.status in self.WAITING and self.needs_side_agreement
+        others = {
+            _("The side agreement has to be signed."): unsigned,
+            _("The top-up is to be refunded."): self.refund_due,
+        }
+        return [*self.hold_labels, *(str(text) for text, applies in others.items() if applies)]
+
 
 class GridRequest(Terms):
     """Something that the grid operator has to carry out. Participations change only when it is confirmed."""

@@ -1,0 +1,44 @@
+from datetime import date
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from allocation.models import Gift
+from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
+from backoffice.memberadmin.pointforms import GiftEndForm
+from backoffice.site.operations import operation
+from backoffice.site.pages import Menu, Section
+from billing.gifts import end_gift
+from staff.scope import Scope
+
+
+def _is_by_staff(gift: Gift) -> bool:
+    """Each settlement brings the others back in line with the member's wishes."""
+    return not hasattr(gift, "wished")
+
+
+@admin.register(Gift)
+class GiftAdmin(DetailAdmin):
+    menu = Menu(Section.MEMBERS, 50, "redeem")
+    list_display = ["producer", "member", "community", "first_day", "last_day"]
+    list_filter = ["community"]
+    search_fields = ["producer__number", "member__number", "member__name", "recipients__point__number"]
+    ordering = ["-first_day"]
+
+    def details(self, scope: Scope, gift: Gift) -> dict[str, Any]:
+        facts = [
+            (_("member"), link(gift.member)),
+            *facts_of(gift, "producer", "community", "first_day", "last_day"),
+            *(
+                (_("Given to"), link(each.member, f"{each.point}, {each.member}"))
+                for each in gift.recipients.select_related("point", "member")
+            ),
+        ]
+        own = _("The member made this gift in the portal, and ends it there.")
+        return {"facts": facts, "notes": [] if _is_by_staff(gift) else [own]}
+
+    @operation(_("End this gift"), form=GiftEndForm, when=_is_by_staff)
+    def end(self, request: HttpRequest, gift: Gift, last_day: date) -> None:
+        end_gift(gift, last_day)

@@ -1,0 +1,1 @@
+"""Forms and pages of the admins for members, points, enrolments and gifts."""

@@ -1,0 +1,37 @@
+"""What reaches into communities that are out of view is left to the operator."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from core.days import Period
+from core.errors import Refused
+from members.models import Member
+from membership import grid
+from meteringpoints.models import MeteringPoint
+from staff.scope import Scope
+
+
+def sees_whole(scope: Scope, member: Member) -> bool:
+    return _in_view(scope, member.participations.all(), member.enrolments.all())
+
+
+def require_whole_member(scope: Scope, member: Member) -> None:
+    _require(sees_whole(scope, member))
+
+
+def require_whole_point(scope: Scope, point: MeteringPoint, since: date = date.min) -> None:
+    _require(_in_view(scope, point.participations.overlapping(Period(since)), grid.pending(point=point)))
+
+
+def _in_view(scope: Scope, *kinds: QuerySet[Any]) -> bool:
+    return scope.sees_all or not any(
+        rows.exclude(community__in=scope.communities()).exists() for rows in kinds
+    )
+
+
+def _require(is_in_view: bool) -> None:
+    if not is_in_view:
+        raise Refused(_("Only the operator can make this change. Please ask them."))
