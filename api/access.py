@@ -60,7 +60,8 @@ class WithinScope(permissions.BasePermission):
             raise exceptions.PermissionDenied(_("This token only reads."))
         if scope.member_id and not view.for_members:
             raise exceptions.PermissionDenied(_("A member's token only reads that member's data."))
-        if view.action in view.for_operator:
+        changes_rows = request.method not in permissions.SAFE_METHODS and view.queryset is not None
+        if view.action in view.for_operator or (changes_rows and not scope.can_change(view.queryset.model)):
             require_all(scope)
         return True
 

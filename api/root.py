@@ -18,7 +18,7 @@ from members.models import Community
 
 
 class TokenSerializer(Stored):
-    communities = serializers.ListSerializer(child=Ref(Community))
+    communities = serializers.ListField(child=Ref(Community), source="communities.all")
 
     class Meta:
         model = Token

@@ -75,7 +75,7 @@ class Stored(Strict, serializers.ModelSerializer):
         return []
 
     def create(self, validated_data: dict[str, Any]) -> Any:
-        return self.update(self.Meta.model(), validated_data)  # type: ignore[attr-defined]
+        return self.update(self.Meta.model(), validated_data)  # type: ignore[misc]
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
         is_new = instance._state.adding
@@ -110,7 +110,7 @@ class Stored(Strict, serializers.ModelSerializer):
                 new.full_clean()
             except ValidationError as invalid:
                 raise serializers.ValidationError(
-                    {name: {rows.index(row): serializers.as_serializer_error(invalid)}}
+                    {name: {str(rows.index(row)): serializers.as_serializer_error(invalid)}}
                 ) from None
             new.save()
 

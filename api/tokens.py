@@ -83,6 +83,11 @@ def revoke(token: Token, *, now: datetime) -> None:
     token.save(update_fields=["revoked_at"])
 
 
+def forget(member: Member, **_signal: object) -> None:
+    """The names that an erased member gave their tokens. `update` leaves no trace in the history."""
+    member.api_tokens.update(name="")
+
+
 def _digest(secret: str) -> str:
     """A fast hash will do, since 256 random bits cannot be guessed."""
     return hashlib.sha256(secret.encode()).hexdigest()

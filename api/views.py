@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import Any, cast
 
 from auditlog.context import set_actor
-from django.contrib.admin.utils import lookup_spawns_duplicates
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone, translation
@@ -102,9 +101,11 @@ class Rows(mixins.ListModelMixin, mixins.RetrieveModelMixin, Resource):
         lookups = self.query(self.filters)
         del lookups["limit"]
         lookups.pop("cursor", None)
-        repeats = any(lookup_spawns_duplicates(queryset.model._meta, lookup) for lookup in lookups)
-        queryset = queryset.filter(**lookups)
-        return queryset.distinct() if repeats else queryset
+        for lookup in [each for each in lookups if each.startswith("participations__")]:
+            # Only those in view, or a filter could ask about a shared member's other communities.
+            spans = self.scope.participations().filter(**{lookup.partition("__")[2]: lookups.pop(lookup)})
+            queryset = queryset.filter(participations__in=spans).distinct()
+        return queryset.filter(**lookups)
 
     def shown(self, row: Any, status: int = 200) -> Response:
         """The row as it is stored now."""
@@ -136,7 +137,7 @@ def operation(
             return method(self, *row, **self.body(body or Strict))
 
         post.__name__, post.__doc__ = method.__name__, method.__doc__
-        routed = action(["post"], detail=detail, url_path=method.__name__.replace("_", "-"), **routing)(post)  # type: ignore[type-var]
+        routed = action(["post"], detail=detail, url_path=method.__name__.replace("_", "-"), **routing)(post)
         return extend_schema(request=body, **({"responses": answer} if answer else {}))(routed)
 
     return decorate

@@ -34,9 +34,9 @@ SCHEMA = {
     "TITLE": "Teilstrom API",
     "VERSION": "1",
     "DESCRIPTION": (
-        "Send a token as `Authorization: Bearer TOKEN`. Money and energy are decimal strings. Days are Vienna "
-        "days, and a last day is included. Communities and tariffs are named by their code, members and "
-        "metering points by their number."
+        "Send a token as `Authorization: Bearer TOKEN`. Money and energy are decimal strings. Days are "
+        "Vienna days, and a last day is included. Communities and tariffs are named by their code, "
+        "members and metering points by their number."
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,

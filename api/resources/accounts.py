@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import transaction
 from django.db.models import BigIntegerField, Case, F, OuterRef, Subquery, When
 from django.db.models.functions import Coalesce
@@ -125,7 +127,7 @@ class Postings(Rows):
     def create(self, request: Request) -> Response:
         """Post by hand, and return the member's side. Its key is required, and never expires."""
         key = f"{self.token.prefix}:{idempotency.key_of(request, required=True)}"
-        posting = {"day": self.today} | self.body(ManualPosting)
+        posting: dict[str, Any] = {"day": self.today} | self.body(ManualPosting)
         if not posting["funds_of"]:
             require_all(self.scope)
         entry, _is_new = post_manually(**posting, user=self.scope.user, key=key)

@@ -51,7 +51,6 @@ class Associations(Creates, Edits):
 
     queryset = Association.objects.all()
     serializer_class = AssociationSerializer
-    for_operator = ("create", "partial_update")
 
 
 class CommunityFilters(Filters):

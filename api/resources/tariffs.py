@@ -112,7 +112,6 @@ class SheetFilters(StartFilters):
 class _Shared(Creates, Edits):
     filters: type[Filters] = StartFilters
     for_members = True
-    for_operator = ("create", "partial_update")  # They hold in all communities.
 
 
 class Tariffs(_Shared):

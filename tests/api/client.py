@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 from django.test import Client
 
 from api import tokens
+from tests.billing.club import DAY
 
 
 class Api:
@@ -46,3 +47,13 @@ def _body(response, status):
 
 def faulty(error):
     return [fault["field"] for fault in error["faults"]]
+
+
+def day_as_table(club):
+    """0.25 kWh in each quarter hour, for the consumer and the plant."""
+    lines = [
+        f"{each.point},{DAY}T{slot // 4:02}:{slot % 4 * 15:02}+02:00,0.25"
+        for each in (club.consumer, club.producer)
+        for slot in range(96)
+    ]
+    return "\n".join(["metering_point,start,kwh", *lines]).encode()

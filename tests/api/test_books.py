@@ -7,7 +7,7 @@ from allocation.models import Decision
 from api.models import Answer
 from meteringpoints.participations import change_participation
 from tests import factories as f
-from tests.api.client import Api, faulty
+from tests.api.client import Api, day_as_table, faulty
 from tests.billing.club import DAY, NOON, Club
 
 THE_DAY = {"first_day": DAY, "last_day": DAY}
@@ -143,12 +143,7 @@ def test_a_report_keeps_to_the_tokens_communities(api, club):
 class TestJobs:
     def test_a_month_from_upload_to_verified_books(self, api):
         club = Club(code="tal")
-        lines = [
-            f"{each.point},{DAY}T{slot // 4:02}:{slot % 4 * 15:02}+02:00,0.25"
-            for each in (club.consumer, club.producer)
-            for slot in range(96)
-        ]
-        table = "\n".join(["metering_point,start,kwh", *lines]).encode()
+        table = day_as_table(club)
         job, again = (
             api.upload("jobs/import-energy/", key="k", files=SimpleUploadedFile("tag.csv", table))
             for _ in range(2)
@@ -168,12 +163,12 @@ class TestJobs:
             assert api.post(f"jobs/{kind}/", 202, **arguments)["state"] == "done"
 
     def test_a_member_list_is_imported_and_a_bad_one_named(self, api, club):
-        content = "member,name,street,postcode,town,metering_point,direction,community,active_from\n"
-        content += f"77,Anna,Weg 1,8010,Graz,{f.point_number(1)},consumption,tal,2025-01-01"
+        content = "member,name,street,postcode,town,metering_point,direction,community,tariff,active_from\n"
+        content += f"77,Anna,Weg 1,8010,Graz,{f.point_number(1)},consumption,tal,buy,2025-01-01"
         job = api.upload(
             "jobs/import-members/", file=SimpleUploadedFile("m.csv", content.encode()), consumer_tariff="buy"
         )
-        assert job["state"] == "done", job
+        assert job["state"] == "done", job["error"]
         assert api.get("members/77/")["name"] == "Anna"
         job = api.upload("jobs/import-members/", file=SimpleUploadedFile("foto.png", b"\x00\x01\x02"))
         assert (job["state"], "foto.png" in job["error"]) == ("failed", True)

@@ -8,8 +8,9 @@ from django.utils import timezone
 
 from api import tokens
 from api.models import Token
+from billing.privacy.erasure import erase_or_note
 from core.errors import Refused
-from members.models import Member, User
+from members.models import User
 from tests import factories as f
 from tests.api.client import Api
 from tests.staff.people import staff_user
@@ -50,8 +51,9 @@ def test_a_token_loses_what_its_owner_loses(db):
 
 def test_a_members_token_ends_with_the_erasure(db):
     api = Api(member=f.MemberFactory())
-    Member.objects.update(erased_at=timezone.now())
+    assert erase_or_note(api.token.member, now=timezone.now()) == []
     api.get("", 401)
+    assert Token.objects.get().name == ""
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,8 @@ from membership import leaving, spans
 from membership.models import Application
 from staff.models import Job
 from tariffs.models import MarketPrice, OemagPrice, Rate, ZeroSheet
+from tests.billing.payments.people import low_credit, payout_under_way
+from tests.routes import table
 from tests.routes.table import EVERYONE, MEMBERS, OWNER, Route
 from tests.routes.walker import all_routes
 from tests.routes.world import DAY
@@ -26,12 +28,15 @@ STAFF = OWN_STAFF | {"foreign-write"}
 OWN = OWN_STAFF | {"member"}
 ANY = STAFF | {"member", "other"}
 NOBODY = frozenset()
+VISITORS = frozenset({"stranger", "member"}) | table.OPERATOR
 
 # Who may GET the list, and GET a row that belongs to world.member.
 READING = {
     "accounts": (ANY, OWN),
     "applications": (OVERSEERS, OVERSEERS),
     "associations": (STAFF, OWN_STAFF),
+    "batch-items": (OVERSEERS, OVERSEERS),
+    "batches": (OVERSEERS, OVERSEERS),
     "communities": (ANY, OWN),
     "energy": (OWN, None),
     "enrolments": (STAFF, OWN_STAFF),
@@ -40,6 +45,7 @@ READING = {
     "grid-requests": (STAFF, OWN_STAFF),
     "invoices": (ANY, OWN),
     "jobs": (STAFF, OWN_STAFF),
+    "low-credit": (STAFF, OWN_STAFF),
     "members": (ANY, OWN),
     "metering-points": (STAFF, OWN_STAFF),
     "participations": (ANY, OWN),
@@ -66,6 +72,9 @@ WRITING = {
     },
     **dict.fromkeys(("applications-list", "applications-confirm", "enrolments-assign-rid"), OPERATOR),
     **dict.fromkeys(("communities-list", "communities-create-clubs", "members-list"), OPERATOR),
+    **{f"batches-{name}": OPERATOR for name in ("draft-payouts", "draft-debits", "release", "cancel")},
+    **{f"low-credit-{name}": OPERATOR for name in ("suspend", "spare", "readmit", "write-off")},
+    "batch-items-remove": OPERATOR,
     **dict.fromkeys(("members-suspend", "members-readmit", "members-record-refund"), OPERATOR),
     **dict.fromkeys(("jobs-settle", "jobs-charge-fees", "jobs-verify"), OPERATOR),
     **dict.fromkeys(
@@ -85,20 +94,24 @@ def add_rows(own, year):
     span = {"first_day": date(year, 4, 1)}
     own.community.association = Association.objects.create(code=f"verband-{year}", name="Verband")
     own.community.save()
-    form = dict.fromkeys(
-        ("submission", "first_name", "last_name", "street", "postcode", "town", "email"), "x"
-    )
+    form = dict.fromkeys(("submission", "first_name", "last_name", "street", "postcode", "town"), "x")
+    form |= {"email": own.user.email, "packages": ["regional"]}
+    form["points"] = [{"number": own.point.number, "direction": "consumption"}]
     times = {"submitted_at": timezone.now(), "expires_at": timezone.now()}
+    payout = payout_under_way(own.member)
     return {
         "accounts": own.member.accounts.get(kind="member"),
         "applications": Application.objects.create(
-            form=form | {"points": [], "packages": []},
+            form=form,
+            email=own.user.email,
             submission=year,
             top_up_eur=50,
             member=own.member,
             **times,
         ),
         "associations": own.community.association,
+        "batch-items": payout,
+        "batches": payout.batch,
         "communities": own.community,
         "enrolments": spans.enrolment_of(own.participation),
         "gifts": Gift.objects.create(
@@ -107,6 +120,7 @@ def add_rows(own, year):
         "grid-requests": leaving.give_notice(own.participation, DAY + timedelta(days=90), today=DAY),
         "invoices": own.document,
         "jobs": Job.objects.create(kind="settle", community=own.community, is_confined=True, state="done"),
+        "low-credit": low_credit(own.member),
         "market-prices": MarketPrice.objects.create(price_ct=7, **span),
         "members": own.member,
         "metering-points": own.point,
@@ -132,10 +146,10 @@ def _route(name, pattern):
         of_community = days | {"community": world.member.community.code}
         return {"energy": of_community, "findings": of_community, "reports": days}.get(resource, {})
 
-    route = Route(name, NOBODY, kwargs, query)
+    route = Route(name, NOBODY, kwargs, query, visitors=VISITORS)
     for method in pattern.callback.actions.keys() - {"head"}:
         if method == "get":
-            allowed = READING[resource][pattern.callback.initkwargs["detail"]]
+            allowed = READING.get(resource, (NOBODY, NOBODY))[pattern.callback.initkwargs["detail"]]
         else:
             allowed = WRITING.get(name.removeprefix("api-"), OWN_WRITERS)
         BY_TOKEN.append((route, method, allowed))

@@ -2,7 +2,7 @@ from django.db import transaction
 
 from tests.api.client import Api
 from tests.routes import table_api
-from tests.routes.walker import _bare, _readable, address
+from tests.routes.walker import _readable, address, bare
 from tests.routes.world import World
 
 
@@ -34,8 +34,8 @@ def test_each_token_gets_what_it_may_see_and_no_more(db):
                 transaction.set_rollback(True)
             # A write without a body that is told what is wrong with it has been let in.
             is_in = response.status_code == 200 if method == "get" else response.status_code not in (403, 404)
-            where, text = f"{method} {url} with {name}", _bare(_readable(response.content))
+            where, text = f"{method} {url} with {name}", bare(_readable(response.content))
             if is_in != (name in allowed) or response.status_code in (401, 405, 429, 500):
                 faults.append(f"{where}: {response.status_code}")
-            faults += [f"{where}: shows {each}" for each in secrets if _bare(each) in text]
+            faults += [f"{where}: shows {each}" for each in secrets if bare(each) in text]
     assert not faults, "\n".join(faults)
