@@ -40,13 +40,15 @@ def book(bookings: Sequence[tuple[BankLine, Booking]], user_id: int | None = Non
     """Post each stored line as given. For one that was posted before, a further entry moves its money."""
     dues = []
     for line, booking in bookings:
+        # Money that is taken back from a community is an entry of that community too.
+        community_id = booking.community_id or line.community_id
         line.state, line.note = booking.state, booking.note
         line.member_id, line.community_id = booking.member_id, booking.community_id
         amounts = dict(booking.amounts)
         if booking.state in BankLine.POSTED:
             amounts[Leg(Account.Kind.BANK)] = -line.amount_ueur
         text = booking.text[: Entry.MOST_TEXT]
-        dues.append(Due(line.cause, booking.kind, line.day, amounts, booking.community_id, text, user_id))
+        dues.append(Due(line.cause, booking.kind, line.day, amounts, community_id, text, user_id))
     ledger.post(dues)
     lines = [line for line, _booking in bookings]
     BankLine.objects.bulk_update(lines, ["state", "note", "member", "community"], _LINES_AT_ONCE)

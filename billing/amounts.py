@@ -15,7 +15,7 @@ Books = defaultdict[str, int]
 
 MEMBER, BLOCKED = Account.Kind.MEMBER.value, Account.Kind.BLOCKED.value
 
-_ACCOUNT_OF = {
+ACCOUNT_OF = {
     Kind.ENERGY: Account.Kind.SALES,
     Kind.GIFT_RECEIVED: Account.Kind.SALES,
     Kind.BASE_FEE: Account.Kind.SALES,
@@ -38,7 +38,7 @@ def _book_net(books: Books, kind: Kind, amount_ueur: int) -> None:
     if kind is Kind.BLOCKED:
         _move(books, Account.Kind.BLOCKED_TOTAL, BLOCKED, amount_ueur)
     else:
-        _move(books, MEMBER, _ACCOUNT_OF[kind], -amount_ueur if kind.is_credit else amount_ueur)
+        _move(books, MEMBER, ACCOUNT_OF[kind], -amount_ueur if kind.is_credit else amount_ueur)
 
 
 def _hundredths(amount: int, factor: Decimal) -> int:

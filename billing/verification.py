@@ -6,11 +6,14 @@ from datetime import date
 
 import msgspec
 from django.db import connection, transaction
-from django.db.models import Count, F, Max, Min, Sum
+from django.db.models import Count, F, Max, Min, QuerySet, Sum
 from django.db.models.functions import Coalesce, TruncMonth
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Entry, Posting
+from banking.models import BankLine, Batch, Statement
+from banking.transit import payouts_under_way_ueur
+from billing.extent import EVERYTHING, Extent
 from billing.models import Closing, DayCharge
 from core import appendonly, filestore
 from core.days import Period
@@ -21,7 +24,7 @@ from members.models import Community, Member
 from meteringpoints.models import Delivery
 
 
-def verify(progress: Progress = no_progress) -> list[str]:
+def verify(progress: Progress = no_progress, extent: Extent = EVERYTHING) -> list[str]:
     faults: list[str] = []
     for done, check in enumerate(CHECKS, 1):
         outermost = not connection.in_atomic_block
@@ -29,20 +32,21 @@ def verify(progress: Progress = no_progress) -> list[str]:
             if outermost and connection.vendor == "postgresql":
                 # A settlement that commits between two of a check's queries must not look like damage.
                 connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-            faults += check()
+            faults += check(extent)
         progress(done, len(CHECKS))
     return faults
 
 
-def _tables_are_protected() -> Iterator[str]:
+def _tables_are_protected(extent: Extent) -> Iterator[str]:
     for table in appendonly.unprotected_tables():
         yield _("The table %(table)s is not protected against changes. Run `teilstrom migrate`.") % {
             "table": table
         }
 
 
-def _entries_balance() -> Iterator[str]:
-    entries = Entry.objects.annotate(total=Sum("postings__amount_ueur", default=1)).exclude(total=0)
+def _entries_balance(extent: Extent) -> Iterator[str]:
+    entries = extent.by_month(Entry.objects.all(), "day")
+    entries = entries.annotate(total=Sum("postings__amount_ueur", default=1)).exclude(total=0)
     for cause, revision in entries.values_list("cause", "revision"):
         yield _("The entry %(cause)s, revision %(revision)d, does not balance.") % {
             "cause": cause,
@@ -50,8 +54,8 @@ def _entries_balance() -> Iterator[str]:
         }
 
 
-def _balances_equal_postings() -> Iterator[str]:
-    accounts = Account.objects.annotate(total=Coalesce(Sum("postings__amount_ueur"), 0))
+def _balances_equal_postings(extent: Extent) -> Iterator[str]:
+    accounts = extent.by_turn(Account.objects.all()).annotate(total=Coalesce(Sum("postings__amount_ueur"), 0))
     for account in accounts.exclude(total=F("balance_ueur")):
         yield _(
             "The account “%(account)s” shows %(balance)s EUR, but its postings come to %(total)s EUR."
@@ -62,14 +66,19 @@ def _balances_equal_postings() -> Iterator[str]:
         }
 
 
-def _days_equal_postings() -> Iterator[str]:
+def _members_postings(kind: Entry.Kind, extent: Extent) -> QuerySet[Posting]:
+    postings = Posting.objects.filter(entry__kind=kind, account__kind=Account.Kind.MEMBER)
+    return extent.by_month(postings, "entry__day")
+
+
+def _days_equal_postings(extent: Extent) -> Iterator[str]:
     charged = (
-        DayCharge.objects.filter(state=DayCharge.State.POSTED)
+        extent.by_month(DayCharge.objects.filter(state=DayCharge.State.POSTED), "day")
         .values_list("community", TruncMonth("day"), "member")
         .annotate(Sum("amount_ueur"))
     )
     posted = (
-        Posting.objects.filter(entry__kind=Entry.Kind.ENERGY, account__kind=Account.Kind.MEMBER)
+        _members_postings(Entry.Kind.ENERGY, extent)
         .values_list("entry__community", TruncMonth("day"), "account__member")
         .annotate(Sum("amount_ueur"))
     )
@@ -84,20 +93,22 @@ def _days_equal_postings() -> Iterator[str]:
             }
 
 
-def _closed_months_equal_documents() -> Iterator[str]:
+def _closed_months_equal_documents(extent: Extent) -> Iterator[str]:
     """What was posted after a member's last close belongs to a correction that is due."""
-    documents = Document.objects.values_list("community", "month", "member").annotate(Sum("total_ueur"))
+    in_view = extent.by_month(Document.objects.all(), "month")
+    documents = in_view.values_list("community", "month", "member").annotate(Sum("total_ueur"))
     gaps: dict[tuple, int] = defaultdict(int, {row[:3]: row[3] for row in documents})
     fees = (
-        Posting.objects.filter(entry__kind=Entry.Kind.FEE, account__kind=Account.Kind.MEMBER)
+        _members_postings(Entry.Kind.FEE, extent)
         .values_list("entry__community", TruncMonth("day"), "account__member")
         .annotate(Sum("amount_ueur"))
     )
     for row in fees:
         gaps[row[:3]] += row[3]
-    for community_id, month, last_entry_id in Closing.objects.values_list(
+    closes = extent.by_month(Closing.objects.all(), "month").values_list(
         "community", "month", "last_entry_id"
-    ).distinct():
+    )
+    for community_id, month, last_entry_id in closes.distinct():
         closed = Closing.objects.filter(community=community_id, month=month, last_entry_id=last_entry_id)
         postings = Posting.objects.filter(
             entry__community=community_id,
@@ -121,8 +132,8 @@ def _member_month(community_id: int, month: date, member_id: int) -> str:
     return f"{Community.objects.get(pk=community_id).code}, {month:%Y-%m}, {Member.objects.get(pk=member_id)}"
 
 
-def _documents_equal_snapshots() -> Iterator[str]:
-    for document in Document.objects.iterator(chunk_size=500):
+def _documents_equal_snapshots(extent: Extent) -> Iterator[str]:
+    for document in extent.by_month(Document.objects.all(), "month").iterator(chunk_size=500):
         try:
             content = document.content
             stated = (
@@ -137,7 +148,7 @@ def _documents_equal_snapshots() -> Iterator[str]:
             yield _("The document %(number)s does not match its own lines.") % {"number": document.number}
 
 
-def _numbers_have_no_gaps() -> Iterator[str]:
+def _numbers_have_no_gaps(extent: Extent) -> Iterator[str]:
     taken = {row[:2]: row[2] for row in NumberSeries.objects.values_list("community__code", "year", "last")}
     found = {
         row[:2]: row[2:]
@@ -154,10 +165,34 @@ def _numbers_have_no_gaps() -> Iterator[str]:
             }
 
 
-def _files_are_intact() -> Iterator[str]:
+def _bank_lines_equal_postings(extent: Extent) -> Iterator[str]:
+    postings = Posting.objects.filter(account__kind=Account.Kind.BANK, entry__cause__startswith="bank:")
+    posted = dict(postings.values_list("entry__cause").annotate(Sum("amount_ueur")))
+    for line in (
+        extent.by_month(BankLine.objects.all(), "day")
+        .only("day", "amount_ueur", "partner_name", "state")
+        .iterator()
+    ):
+        if posted.get(line.cause, 0) != (-line.amount_ueur if line.state in BankLine.POSTED else 0):
+            yield _("The bank line %(line)s does not match its postings.") % {"line": line}
+
+
+def _transit_equals_open_batches(extent: Extent) -> Iterator[str]:
+    account = Account.objects.filter(kind=Account.Kind.IN_TRANSIT).first()
+    if gap := (account.balance_ueur if account else 0) - payouts_under_way_ueur():
+        yield _("The money under way is %(gap)s EUR off the open batches.") % {"gap": from_millionths(gap)}
+
+
+def _files_are_intact(extent: Extent) -> Iterator[str]:
     for files in (
-        DocumentFile.objects.values_list("document__number", "sha256"),
-        Delivery.objects.values_list("name", "sha256"),
+        extent.by_month(DocumentFile.objects.all(), "document__month").values_list(
+            "document__number", "sha256"
+        ),
+        extent.by_turn(Delivery.objects.all(), "imported_at").values_list("name", "sha256"),
+        extent.by_turn(Batch.objects.exclude(sha256="")).values_list("message_id", "sha256"),
+        extent.by_turn(Statement.objects.filter(position=0), "imported_at").values_list(
+            "file_name", "sha256"
+        ),
     ):
         for name, sha256 in files.iterator():
             try:
@@ -166,7 +201,7 @@ def _files_are_intact() -> Iterator[str]:
                 yield f"{name}: {damage}"
 
 
-CHECKS: list[Callable[[], Iterator[str]]] = [
+CHECKS: list[Callable[[Extent], Iterator[str]]] = [
     _tables_are_protected,
     _entries_balance,
     _balances_equal_postings,
@@ -174,5 +209,7 @@ CHECKS: list[Callable[[], Iterator[str]]] = [
     _closed_months_equal_documents,
     _documents_equal_snapshots,
     _numbers_have_no_gaps,
+    _bank_lines_equal_postings,
+    _transit_equals_open_batches,
     _files_are_intact,
 ]

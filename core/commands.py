@@ -110,12 +110,16 @@ class Command(BaseCommand):
         if self._format == "table" and not rows and not self._output:
             return
         content = output.render(columns, rows, self._format)
+        if not self._output and self._format != "xlsx":
+            self.stdout.write(content.decode(), ending="")
+        elif not self._output and self.stdout.isatty():
+            raise Refused(_("An Excel file cannot be shown in a terminal. Add --output FILE.xlsx."))
+        else:
+            self.write_file(content)
+
+    def write_file(self, content: bytes) -> None:
         if self._output:
             self._output.write_bytes(content)
-        elif self._format != "xlsx":
-            self.stdout.write(content.decode(), ending="")
-        elif self.stdout.isatty():
-            raise Refused(_("An Excel file cannot be shown in a terminal. Add --output FILE.xlsx."))
         else:
             sys.stdout.buffer.write(content)
 

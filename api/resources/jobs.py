@@ -106,6 +106,12 @@ class MemberUpload(Previewable):
     number_prefix = serializers.CharField(required=False, max_length=10)
 
 
+class BankUpload(Strict):
+    files = serializers.ListField(child=serializers.FileField(), min_length=1)
+    account = serializers.CharField(required=False, max_length=50, help_text="For files that name no IBAN.")
+    dry_run = serializers.BooleanField(default=False, help_text="Only show what it would do.")
+
+
 STARTED = {202: JobSerializer}
 
 
@@ -115,7 +121,7 @@ class Jobs(Rows):
     queryset = Job.objects.select_related("community")
     serializer_class = JobSerializer
     filters = JobFilters
-    for_operator = ("charge_fees", "verify")
+    for_operator = ("charge_fees", "import_bank", "verify")
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
@@ -157,7 +163,14 @@ class Jobs(Rows):
         """Upload a member list."""
         self._require_start(arguments.get("community"))
         codes = {name: each.code for name, each in arguments.items() if isinstance(each, Tariff)}
-        return self._start(file=_stored(file), **arguments | codes)
+        arguments |= codes
+        return self._start(file=_stored(file), **arguments)
+
+    @operation(BankUpload, STARTED, detail=False, parser_classes=[MultiPartParser])
+    def import_bank(self, files: list[UploadedFile], **arguments: Any) -> Response:
+        """Upload bank statements: camt.053, .054, .052 or CSV."""
+        self._require_start(None)
+        return self._start(files=[_stored(file) for file in files], **arguments)
 
     @operation(None, STARTED)
     def confirm(self, job: Job) -> Response:

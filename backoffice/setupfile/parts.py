@@ -9,8 +9,10 @@ from typing import Any
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
+from accounts.models import ChartAccount
 from backoffice.setupfile.entries import Entry
 from backoffice.setupfile.values import month_start, quarter_start
+from banking.models import BankAccount, BankSettings, ColumnMapping
 from billing.revisions import revising
 from invoices.models import TaxNote
 from members.models import Association, Community, Operator, VatStatus
@@ -98,8 +100,24 @@ PARTS = (
         Operator,
         _PARTY
         | _keys("first_top_up_eur larger_top_up_eur included_points extra_point_eur most_extra_points")
-        | _keys("beg_quota regional_factor admits_automatically confirm_within_days first_member_number"),
+        | _keys("beg_quota regional_factor admits_automatically confirm_within_days first_member_number")
+        | _keys("closes_automatically close_after_days ask_after_days"),
     ),
+    Part("bank_account", BankAccount, _keys("iban name"), identity=("iban",)),
+    Part(
+        "bank",
+        BankSettings,
+        _keys("creditor_id creditor_name creditor_address notice_days old_formats payout_threshold_eur")
+        | _keys("provider_name provider_iban suspends_automatically readmits_automatically"),
+    ),
+    Part(
+        "bank_columns",
+        ColumnMapping,
+        _keys(" ".join(["name", *ColumnMapping.column_keys()])),
+        identity=("name",),
+        whole=True,
+    ),
+    Part("journal_account", ChartAccount, _keys("purpose number tax_code"), identity=("purpose",)),
     Part("association", Association, _keys("code") | _PARTY, identity=("code",)),
     Part(
         "community",

@@ -12,18 +12,19 @@ from core.units import from_millionths
 
 
 class Gap(NamedTuple):
-    before: Statement
-    after: Statement
+    iban: str
+    closed_on: date
+    opened_on: date
     missing_ueur: int
 
     def __str__(self) -> str:
-        assert self.before.last_day and self.after.first_day
         return _(
-            "%(iban)s: a statement is missing between %(first)s and %(last)s. The balance moved by %(amount)s."
+            "%(iban)s: a statement is missing between %(first)s and %(last)s. "
+            "The balance moved by %(amount)s."
         ) % {
-            "iban": self.after.iban,
-            "first": formats.day(self.before.last_day),
-            "last": formats.day(self.after.first_day),
+            "iban": self.iban,
+            "first": formats.day(self.closed_on),
+            "last": formats.day(self.opened_on),
             "amount": formats.euros(from_millionths(self.missing_ueur)),
         }
 
@@ -40,15 +41,15 @@ def gaps() -> list[Gap]:
     closings = {(each.iban, each.last_day, each.closing_ueur) for each in statements}
     for after in statements:
         before = latest.setdefault(after.iban, after)
-        assert before.last_day and after.first_day and after.last_day
-        goes_on = (after.iban, before.last_day, after.opening_ueur) in closings
-        if before.last_day < after.first_day and not goes_on:
+        closed_on, opened_on = before.last_day or date.min, after.first_day or date.min
+        goes_on = (after.iban, closed_on, after.opening_ueur) in closings
+        if closed_on < opened_on and not goes_on:
             between = BankLine.objects.filter(
-                iban=after.iban, state__in=BankLine.POSTED, day__gt=before.last_day, day__lt=after.first_day
+                iban=after.iban, state__in=BankLine.POSTED, day__gt=closed_on, day__lt=opened_on
             ).aggregate(total=Sum("amount_ueur", default=0))["total"]
             if missing := (after.opening_ueur or 0) - (before.closing_ueur or 0) - between:
-                found.append(Gap(before, after, missing))
-        if after.last_day >= before.last_day:
+                found.append(Gap(after.iban, closed_on, opened_on, missing))
+        if (after.last_day or date.min) >= closed_on:
             latest[after.iban] = after
     return found
 

@@ -9,10 +9,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts import ledger
-from banking.models import BankAccount, BankLine, ColumnMapping, Statement
+from banking.models import BankAccount, BankLine, Statement
 from banking.readers import read_reports
 from banking.readers.payments import Payment, Report, compact
 from banking.statements.balances import gaps
+from banking.statements.mapping import stored_mappings
 from banking.statements.storing import store
 from core import filestore, formats
 from core.errors import BadFile, Refused, refuse_all
@@ -96,9 +97,7 @@ class _Run:
                 self.imported.refusals.append(refusal)
 
     def _import(self, name: str, content: bytes) -> None:
-        reports = read_reports(
-            name, content, {each.name: each.headings for each in ColumnMapping.objects.all()}
-        )
+        reports = read_reports(name, content, stored_mappings())
         own = BankAccount.own_ibans()
         for report in reports:
             report.iban = report.iban or self.account or (own[0] if len(own) == 1 else "")

@@ -2,7 +2,7 @@
 
 import re
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate
 
 from banking.models import BankLine, Statement
@@ -19,8 +19,9 @@ class Likeness(IntEnum):
     SAME_ID = 5
 
 
-def words(text: str) -> set[str]:
-    return set(map(fold, re.findall(r"[^\W_]+", text)))
+@lru_cache(maxsize=10_000)
+def words(text: str) -> frozenset[str]:
+    return frozenset(map(fold, re.findall(r"[^\W_]+", text)))
 
 
 def _differ(one: str, other: str) -> bool:
@@ -97,7 +98,7 @@ class Judge:
 def _by_content(payment: Payment, line: BankLine, same_layout: bool) -> Likeness:
     new, old = (words(f"{each.text} {each.reference}") for each in (payment, line))
     names = words(payment.partner_name), words(line.partner_name)
-    same_payer = _agree(payment.partner_iban, line.partner_iban) or names[0] == names[1] != set()
+    same_payer = _agree(payment.partner_iban, line.partner_iban) or (all(names) and names[0] == names[1])
     # Formats add words of their own, or cut a text short, but do not exchange its words.
     other_words = new != old if same_layout else not (new <= old or old <= new)
     other_name = all(names) and not (names[0] <= names[1] or names[1] <= names[0])

@@ -157,14 +157,15 @@ _Part = TypeVar("_Part", Payment, BankLine)
 
 def _parts_of(total: Payment | BankLine, others: list[_Part]) -> tuple[list[_Part], bool]:
     """The payments that a sum may consist of, and whether a shared ID proves it."""
-    alongside = [
+    alongside: list[_Part] = [
         each for each in others if each.day == total.day and (each.amount_ueur > 0) == (total.amount_ueur > 0)
     ]
     for name in ("payment_info_id", "bank_reference"):
         shared = getattr(total, name)
         if named := [each for each in alongside if shared and getattr(each, name) == shared]:
             return named, sum(each.amount_ueur for each in named) == total.amount_ueur
-    for group in (alongside, *_grouped(alongside, lambda each: each.payment_info_id).values()):
+    batches = _grouped(alongside, lambda each: each.payment_info_id)
+    for group in (alongside, *batches.values()):
         if len(group) > 1 and sum(each.amount_ueur for each in group) == total.amount_ueur:
             return group, False
     return [], False

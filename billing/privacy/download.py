@@ -94,6 +94,16 @@ def _records(member: Member) -> dict[str, Any]:
             "reference iban holder address text signed_at top_up_ueur last_collected_on ended_at end",
         ),
         "payout_requests": _rows(member.payout_requests.all(), "amount_ueur state requested_at closed_at"),
+        "bank_lines": _rows(
+            member.bank_lines.all(),
+            "day amount_ueur partner_name partner_iban text reference end_to_end_id mandate_id return_reason",
+        ),
+        "payouts_and_debits": _rows(
+            member.batch_items.all(), "purpose state batch__due_on name iban amount_ueur end_to_end_id note"
+        ),
+        "low_credit": _rows(
+            member.credit_episodes.all(), "state reminded_on suspended_on ended_on left_ueur daily_cost_ueur"
+        ),
         "erasure_request": _rows(ErasureRequest.objects.filter(member=member), "requested_at"),
         "mails": _rows(member.mails.filter(is_secret=False), "to subject body status created_at sent_at")
         + _rows(member.mails.filter(is_secret=True), "to subject status created_at sent_at"),

@@ -7,10 +7,14 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Entry, Posting
+from banking.statements.balances import last_statements
 from billing.reports.communities import community_column
 from billing.reports.table import Column, Communities, Sheet, eur, listed
+from core import formats
 from core.days import Period
 from core.units import from_millionths
+
+_SHOWN_APART = ("service_fees", "pool", "bank", "suspense", "in_transit")
 
 
 def _sum(condition: Q | None = None) -> Sum:
@@ -75,7 +79,7 @@ def members_money(_all: Communities, period: Period) -> Sheet:
     for kind, community_id, _member_id, balance in accounts.annotate(balance=_sum()):
         if kind == Account.Kind.MEMBER:
             amounts["members_credit" if balance > 0 else "members_debt"] += balance
-        elif kind in (Account.Kind.SERVICE_FEES, Account.Kind.POOL, Account.Kind.BANK):
+        elif kind in _SHOWN_APART:
             amounts[kind] += balance
         else:
             amounts["communities" if community_id else "other"] += balance
@@ -88,11 +92,20 @@ def members_money(_all: Communities, period: Period) -> Sheet:
         "communities": _("Owed to the communities, with their taxes"),
         "service_fees": capfirst(_("service fees owed to the IT provider")),
         "pool": capfirst(_("members' pool")),
+        **({"suspense": capfirst(_("suspense account"))} if amounts["suspense"] else {}),
+        **({"in_transit": capfirst(_("payouts under way"))} if amounts["in_transit"] else {}),
         **({"other": _("Other accounts of the operator")} if amounts["other"] else {}),
         "owed": _("Owed in all"),
         "bank": _("Bank account by the books"),
         "difference": _("Bank less what is owed"),
     }
+    if statements := last_statements(before=period.end):
+        for each in statements:
+            amounts[f"statement:{each.iban}"] = each.closing_ueur or 0
+            words = {"iban": each.iban, "day": each.last_day and formats.day(each.last_day)}
+            names[f"statement:{each.iban}"] = _("%(iban)s by the statement of %(day)s") % words
+        amounts["unexplained"] = sum(each.closing_ueur or 0 for each in statements) - bank
+        names["unexplained"] = _("Statements less the bank account by the books")
     columns = [
         Column("item", _("Item of the books"), choices=names),
         eur("amount", capfirst(_("amount")), adds_up=False),

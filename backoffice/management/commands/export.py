@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from backoffice import exports
+from billing import journal
 from billing.reports import REPORTS
 from billing.settlement import unsettled_days
 from core import commands
@@ -24,6 +25,7 @@ _OPTIONS = {
     "invoices": ({"month"}, {"community", "pdfs"}),
     "balances": (set(), {"community"}),
     "savings": ({"month"}, {"community"}),
+    "journal": ({"community"}, {"year", "month"}),
     "turnover": ({"year"}, {"community"}),
     **{
         name: (set(), {"year", "month"} if kind.across_all else {"community", "year", "month"})
@@ -34,7 +36,7 @@ _OPTIONS = {
 
 
 class Command(commands.Command):
-    help = "Print energy, findings, invoices, balances, savings or one of the reports."
+    help = "Print energy, findings, invoices, balances, savings, the journal or one of the reports."
     prints_rows = True
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -62,7 +64,10 @@ class Command(commands.Command):
             partial(self._report, name) if name in REPORTS else getattr(self, f"_{name}")
         )
         table = build(**{option: options[option] for option in needed | optional})
-        self.print_rows(*table)
+        if name == "journal" and options["format"] == "csv":
+            self.write_file(journal.bmd_csv(table.rows))
+        else:
+            self.print_rows(*table)
         if not table.rows:
             self.say(_("There is nothing to list."))
         if name != "invoices" and unsettled_days(vienna_today()).exists():
@@ -82,6 +87,13 @@ class Command(commands.Command):
 
     def _savings(self, month: Period, community: Community | None) -> exports.Table:
         return exports.savings([community] if community else list(Community.objects.all()), month)
+
+    def _journal(self, community: Community, year: int | None, month: Period | None) -> exports.Table:
+        period = month or (Period.year(year) if year else None)
+        if period is None or (year and month):
+            raise Refused(_("`export %(table)s` needs either --month or --year.") % {"table": "journal"})
+        self.say(_("The journal follows BMD's layout, but has not been tried in BMD."))
+        return exports.Table(list(journal.COLUMNS), journal.journal(community, period))
 
     def _report(
         self, name: str, year: int | None, month: Period | None = None, community: Community | None = None
