@@ -15,7 +15,7 @@ from billing.membermonth import load_member_months
 from billing.models import Closing
 from billing.monthly import post_monthly
 from billing.reserve import keep_released
-from billing.settlement import set_closed, settle
+from billing.settlement import note_month, settle
 from billing.taxes import turnovers
 from billing.waiting import MISMATCH, Wait, holds
 from billing.wishedgifts import fulfil_wishes
@@ -117,7 +117,7 @@ def _close(community: Community, month: Period, today: date) -> Closed:
         )
     closed.warnings += _reverse_charge_warnings(community, month, closed.issued)
     closed.warnings += filter(None, (each.warning for each in turnovers([community], month.start.year)))
-    set_closed(community.pk, month, not closed.held)
+    note_month(community.pk, month, is_closed=not closed.held, was_tried=True)
     return closed
 
 

@@ -71,6 +71,8 @@ class BillingMonth(models.Model):
     community = models.ForeignKey(Community, models.PROTECT, related_name="months", db_index=False)
     month = models.DateField()
     is_closed = models.BooleanField(default=False)
+    # A close has run since the last settlement, so another would hold back the same members.
+    was_tried = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_billing_month", fields=["community", "month"])]

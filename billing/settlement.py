@@ -108,19 +108,23 @@ def settle_days(community_id: int, days: Sequence[date], *, today: date) -> int:
     ledger.post(dues)
     keep_monthly_posted(community_id, Period.month_of(period.start))
     keep_released(community_id, period.start.year)
-    set_closed(community_id, Period.month_of(period.start), False)
+    note_month(community_id, Period.month_of(period.start), is_closed=False, was_tried=False)
     for row in rows:
         row.changed, row.recheck_on = False, allocated[row.day].recheck_on
     CommunityDay.objects.bulk_update(rows, ["changed", "recheck_on"])
     return len(rows)
 
 
-def set_closed(community_id: int, month: Period, is_closed: bool) -> None:
+def note_month(community_id: int, month: Period, *, is_closed: bool, was_tried: bool) -> None:
     BillingMonth.objects.bulk_create(
-        [BillingMonth(community_id=community_id, month=month.start, is_closed=is_closed)],
+        [
+            BillingMonth(
+                community_id=community_id, month=month.start, is_closed=is_closed, was_tried=was_tried
+            )
+        ],
         update_conflicts=True,
         unique_fields=["community", "month"],
-        update_fields=["is_closed"],
+        update_fields=["is_closed", "was_tried"],
     )
 
 

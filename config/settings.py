@@ -69,6 +69,7 @@ INSTALLED_APPS = [
     "backoffice",
     "portal",
     "api",
+    "nightly",
 ]
 
 MIDDLEWARE = [

@@ -5,16 +5,21 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from django.conf import settings
-from django.db import connections, transaction
+from django.db import InterfaceError, OperationalError, connections, transaction
 from django.utils.module_loading import import_string
 
 logger = logging.getLogger(__name__)
+
+# Deadlocks, lock time-outs and lost connections.
+TRANSIENT = (OperationalError, InterfaceError)
+# Options for a task that is tried again after one of them.
+RESILIENT = {"autoretry_for": TRANSIENT, "retry_backoff": True, "max_retries": 4}
 
 # Python waits for this thread before it exits, so a command's tasks are not cut off.
 _aside = ThreadPoolExecutor(max_workers=1)
 
 
-def after_commit(task: str, *arguments: object, slow: bool = False) -> None:
+def after_commit(task: str, *arguments: object, slow: bool = False, queue: str | None = None) -> None:
     """Queue the Celery task with this dotted path, or without a broker run it in this process.
 
     A `slow` task then runs in a thread. No failure, of the task or of the broker, reaches the caller.
@@ -22,13 +27,14 @@ def after_commit(task: str, *arguments: object, slow: bool = False) -> None:
     if slow and not settings.REDIS_URL:
         transaction.on_commit(partial(_aside.submit, _start_aside, task, arguments))
     else:
-        transaction.on_commit(partial(_start, task, arguments))
+        transaction.on_commit(partial(_start, task, arguments, queue))
 
 
-def _start(task: str, arguments: tuple[object, ...]) -> None:
+def _start(task: str, arguments: tuple[object, ...], queue: str | None = None) -> None:
     try:
         if settings.REDIS_URL:
-            import_string(settings.CELERY_APPLICATION).send_task(task, arguments, ignore_result=True)
+            application = import_string(settings.CELERY_APPLICATION)
+            application.send_task(task, arguments, ignore_result=True, queue=queue)
         else:
             import_string(task).run(*arguments)
     except Exception as fault:

@@ -44,7 +44,7 @@ class InputFile:
 
 def files_at(paths: Iterable[Path]) -> list[InputFile]:
     """The files in the order given; a folder's by name, with its subfolders."""
-    found = (each for path in paths for each in (_walk(path) if path.is_dir() else [path]))
+    found = (each for path in paths for each in (paths_in(path) if path.is_dir() else [path]))
     return [InputFile(_printable(str(path)), partial(limits.read_file, path)) for path in found]
 
 
@@ -80,14 +80,15 @@ def archive_members(file: InputFile, content: bytes) -> list[InputFile] | None:
     return members
 
 
-def _walk(folder: Path) -> Iterator[Path]:
+def paths_in(folder: Path) -> Iterator[Path]:
+    """By name, with subfolders, and without hidden files and the like."""
     for path in sorted(folder.iterdir()):
         if _CLUTTER.fullmatch(path.name):
             continue
         if path.is_file():
             yield path
         elif path.is_dir() and not path.is_symlink():
-            yield from _walk(path)
+            yield from paths_in(path)
 
 
 def _printable(name: str) -> str:

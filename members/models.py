@@ -96,6 +96,15 @@ class Operator(Party):
         _("days to confirm an application"), default=14, validators=[MinValueValidator(1)]
     )
     first_member_number = models.PositiveIntegerField(_("lowest new member number"), default=1001)
+    closes_automatically = models.BooleanField(_("close months at night"), default=True)
+    close_after_days = models.PositiveSmallIntegerField(
+        _("days to wait after a month's end"), default=5, validators=[MaxValueValidator(90)]
+    )
+    ask_after_days = models.PositiveSmallIntegerField(
+        _("days until missing values are asked for"),
+        default=3,
+        validators=[MinValueValidator(1), MaxValueValidator(30)],
+    )
     staff_need_totp = models.BooleanField(
         _("staff must use an authenticator app"), default=False, db_default=False
     )

@@ -40,6 +40,7 @@ class OperatorAdmin(ScopedAdmin):
         ADDRESS,
         NUMBERS,
         (_("Joining online"), {"fields": TOP_UPS + ADMISSION}),
+        (_("Night's work"), {"fields": ["closes_automatically", "close_after_days", "ask_after_days"]}),
         (_("Security"), {"fields": ["staff_need_totp"]}),
     ]
 
