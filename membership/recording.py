@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -137,9 +138,9 @@ def record_end(
     lock()
     if not spans.continuing(participation, last_day + ONE_DAY):
         raise Refused(_("The participation ends by then anyway."))
-    notice = {"kind": GridRequest.Kind.DEREGISTER, "cause": GridRequest.Cause.NOTICE}
+    notice: dict[str, Any] = {"kind": GridRequest.Kind.DEREGISTER, "cause": GridRequest.Cause.NOTICE}
     given = grid.pending(point=participation.point, community=participation.community, **notice).first()
-    days = {"wanted_day": last_day, "not_before": today}
+    days: dict[str, Any] = {"wanted_day": last_day, "not_before": today}
     grid.confirm(given or grid.open_request(participation, requested_by=user, **notice, **days), last_day)
     advance_point(participation.point, today)
 

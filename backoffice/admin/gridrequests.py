@@ -86,9 +86,9 @@ class DueFilter(admin.SimpleListFilter):
 @admin.register(GridRequest)
 class GridRequestAdmin(DetailAdmin):
     menu = Menu(Section.MEMBERS, 12, "checklist", _("Grid operator to-dos"))
-    list_display = ["step", "kind", "point", "day", "percentage", "community", "member"]
+    list_display = ["step", "kind", "point", "day", "percentage", "community"]
     list_display_links = ["step", "kind", "point"]
-    list_select_related = ["point", "community", "member", "waits_for"]
+    list_select_related = ["point", "community", "waits_for"]
     list_filter = [DueFilter, "state", "kind", "community"]
     search_fields = ["member__number", "member__name", "point__number", "consent_id"]
 

@@ -1,6 +1,7 @@
 """Fields and groups of fields that several forms have."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -58,7 +59,9 @@ class FieldsForm(StaffForm):
             else:
                 field.validators += [each for each in source.validators if each not in field.validators]
             if of:
-                self.initial[name] = getattr(of, name)
+                value = getattr(of, name)
+                # Stored as 10.000, which would read as ten thousand.
+                self.initial[name] = Decimal(f"{value.normalize():f}") if is_decimal and value else value
 
     def take_person(self) -> None:
         self.take(Member, "number", required=False, help_text=_("Leave it empty for the next free one."))

@@ -1,15 +1,20 @@
 """What the lists and detail pages of this area share."""
 
 import re
+from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 
 from backoffice.site.access import scope_of
 from backoffice.site.bases import ReadOnlyAdmin
+from backoffice.site.operations import ROW
+from core import formats
 from core.days import vienna_today
 from staff.scope import Scope
 
@@ -24,12 +29,18 @@ class DetailAdmin(ReadOnlyAdmin):
     fields = ["id"]
     readonly_fields = ["id"]
 
+    class Media:
+        css = {"all": ["backoffice/members.css"]}
+
     def details(self, scope: Scope, row: Any) -> dict[str, Any]:
         raise NotImplementedError
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], **kwargs: Any) -> Any:
-        scope = scope_of(request)
-        context |= {"scope": scope, "today": vienna_today(), **self.details(scope, kwargs["obj"])}
+        row = kwargs["obj"]
+        buttons = [
+            (each.label, self.url(f"do_{each.name}", row.pk)) for each in self.offered(request, ROW, row)
+        ]
+        context |= {"buttons": buttons, "today": vienna_today(), **self.details(scope_of(request), row)}
         return super().render_change_form(request, context, **kwargs)
 
     def get_search_results(self, request: HttpRequest, rows: QuerySet[Any], text: str) -> tuple[Any, bool]:
@@ -52,5 +63,15 @@ def facts_of(row: Model, *names: str) -> Facts:
     for name in names:
         field: Any = row._meta.get_field(name)
         value = getattr(row, f"get_{name}_display")() if field.choices else getattr(row, name)
-        facts.append((field.verbose_name, value))
+        facts.append((field.verbose_name, _shown(value, name)))
     return facts
+
+
+def _shown(value: object, name: str) -> object:
+    if isinstance(value, datetime):
+        return f"{timezone.localtime(value):%d.%m.%Y %H:%M}"
+    if isinstance(value, date):
+        return formats.day(value)
+    if isinstance(value, Decimal):
+        return formats.number(value, 2 if name.endswith("_eur") else None)
+    return value

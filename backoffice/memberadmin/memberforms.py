@@ -1,6 +1,7 @@
 """Forms about a member as a whole."""
 
 from datetime import date
+from decimal import Decimal
 from secrets import token_urlsafe
 
 from django import forms
@@ -23,7 +24,7 @@ from meteringpoints.models import Participation
 from staff.scope import Scope
 
 
-def amount_field(minimum: object = CENT) -> forms.DecimalField:
+def amount_field(minimum: Decimal | int = CENT) -> forms.DecimalField:
     return forms.DecimalField(
         label=_("Amount in euros"), min_value=minimum, max_digits=10, decimal_places=2, localize=True
     )
