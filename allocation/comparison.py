@@ -38,7 +38,7 @@ def compare_day(community: Community, point: MeteringPoint, day: date) -> list[Q
     row = [each.point_id for each in active].index(point.pk)
     # A gap that staff have declared zero no longer keeps the day from being audited.
     audited = Finding.objects.filter(community=community, day=day, kind=Finding.Kind.MISMATCH).exists()
-    known = delivered.measured_quality.all(axis=0) | audited
+    known = (delivered.measured_quality.min(axis=0) != Quality.NONE.value) | audited
     measured, shared = delivered.measured_quality[row], delivered.shared_quality[row]
     return [
         QuarterHour(

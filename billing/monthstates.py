@@ -27,7 +27,7 @@ class Stage(models.TextChoices):
     FINDINGS = "findings", _("open findings")
     INCOMPLETE = "incomplete", _("data is missing")
     UNPRICED = "unpriced", _("a price is missing")
-    REOPENED = "reopened", _("correction due")
+    REOPENED = "reopened", _("to close again")
     READY = "ready", _("ready to close")
     RUNNING = "running", _("still running")
     CLOSED = "closed", _("month closed")
@@ -101,36 +101,32 @@ def month_states(community_ids: Collection[int], today: date) -> dict[Key, Month
     for key, expected in _expected(starts, today).items():
         state(*key).expected = expected
 
-    by_month = defaultdict(list)
+    by_month: dict[date, dict[int, MonthState]] = defaultdict(dict)
     for each in states.values():
         if not each.is_closed:
-            by_month[each.month].append(each.community_id)
-    still_open = Q(pk=None)
-    for month, ids in by_month.items():
-        still_open |= Q(community__in=ids, day__gte=month, day__lt=min(add_months(month, 1), today))
-
-    charges = DayCharge.objects.filter(still_open)
-    for community_id, day, count in charges.values_list("community", "day").annotate(Count("pk")):
-        state(community_id, day).complete += count
-    waiting = charges.filter(~Q(state__in=DayCharge.BILLABLE) | Q(terms__in=awaiting_oemag_price()))
-    for community_id, day, cause, count in waiting.values_list("community", "day", "state").annotate(
-        Count("pk")
-    ):
-        each = state(community_id, day)
-        if cause == DayCharge.State.MISSING:
-            each.complete -= count
-        # The OeMAG price cannot be known while the month runs.
-        elif cause not in _VALUES_LACK and (each.is_over or cause not in DayCharge.BILLABLE):
-            each.unpriced += count
-    findings = Finding.objects.filter(still_open).values_list("community", "day").annotate(Count("pk"))
-    for community_id, day, count in findings:
-        state(community_id, day).findings += count
+            by_month[each.month][each.community_id] = each
+    not_final = [row.pk for row in StoredTerms.objects.all() if row.terms.awaits_oemag_price]
+    for month, still_open in by_month.items():
+        _count(still_open, Period.month_of(month) & Period(month, today), not_final)
     return {key: each for key, each in states.items() if each.expected or each.was_invoiced or each.unsettled}
 
 
-def awaiting_oemag_price() -> list[int]:
-    """The ids of the stored terms that are not final."""
-    return [row.pk for row in StoredTerms.objects.all() if row.terms.awaits_oemag_price]
+def _count(states: dict[int, MonthState], days: Period, not_final: list[int]) -> None:
+    """A month at a time, since one condition for all months would not be answered from the index."""
+    within = Q(community__in=states, day__gte=days.start, day__lt=days.end)
+    charges = DayCharge.objects.filter(within)
+    for community_id, count in charges.values_list("community").annotate(Count("pk")):
+        states[community_id].complete = count
+    waiting = charges.filter(~Q(state__in=DayCharge.BILLABLE) | Q(terms__in=not_final))
+    for community_id, cause, count in waiting.values_list("community", "state").annotate(Count("pk")):
+        state = states[community_id]
+        if cause == DayCharge.State.MISSING:
+            state.complete -= count
+        # The OeMAG price cannot be known while the month runs.
+        elif cause not in _VALUES_LACK and (state.is_over or cause not in DayCharge.BILLABLE):
+            state.unpriced += count
+    for community_id, count in Finding.objects.filter(within).values_list("community").annotate(Count("pk")):
+        states[community_id].findings = count
 
 
 def _expected(starts: dict[int, date], today: date) -> Counter[Key]:

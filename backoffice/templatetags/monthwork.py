@@ -15,7 +15,7 @@ _DOCUMENTS_SHOWN = 200
 @register.inclusion_tag("backoffice/month/documents.html")
 def issued_documents(rows: list[dict[str, Any]] | None) -> dict[str, Any]:
     """The documents in a job's result, where amounts are stored as text."""
-    documents = [
+    documents: list[dict[str, Any]] = [
         row
         | {
             "kind": KIND_LABELS[row["kind"]],

@@ -29,7 +29,7 @@ from core.days import Period, vienna_today
 from core.errors import Refused
 from core.units import from_millionths
 from members.models import Community, Member
-from meteringpoints.models import MeteringPoint
+from meteringpoints.models import MeteringPoint, Participation
 from staff.jobs import running
 from staff.models import Job
 from staff.scope import Scope
@@ -82,7 +82,7 @@ def _decide(request: HttpRequest, form: DecisionForm, community: Community, list
         cases = [(Period.inclusive(each.day, each.day), each.kind, points[each.point_id]) for each in ticked]
     if not cases:
         raise Refused(gettext("Tick at least one open finding."))
-    how = form.cleaned_data | {"today": vienna_today(), "user": form.scope.user}
+    how: dict[str, Any] = form.cleaned_data | {"today": vienna_today(), "user": form.scope.user}
     with transaction.atomic():
         count = sum(resolve(community, days, kind=kind, point=point, **how) for days, kind, point in cases)
     text = ngettext("%(count)d finding decided.", "%(count)d findings decided.", count)
@@ -180,8 +180,11 @@ def point_day(
         on = forms.DateField(input_formats=["%Y-%m-%d"]).clean(day)
     except forms.ValidationError:
         raise Http404 from None
-    spans = scope.participations().filter(community=community_id, point=point_id)
-    span = get_object_or_404(spans.on(on) if on <= vienna_today() else spans.none())
+    if on > vienna_today():
+        raise Http404
+    span = get_object_or_404(
+        scope.restrict(Participation.objects.on(on)), community=community_id, point=point_id
+    )
     community, point = span.community, span.point
     listed = open_findings(community, Period.inclusive(on, on), today=vienna_today())
     decisions = Decision.objects.filter(community=community, point=point, day=on).select_related("user")

@@ -24,7 +24,7 @@ from core.days import Period, add_months, vienna_today
 from members.models import Community
 from staff.scope import Scope
 
-MONTHS_SHOWN, POINTS_SHOWN = 6, 50
+MONTHS_SHOWN, POINTS_SHOWN = 5, 50
 _ON_DASHBOARD = {"months": 3, "communities": 10}
 
 
@@ -78,9 +78,9 @@ def _community_grid(scope: Scope, today: date, back: int, count: int) -> dict[st
         return min(ranks, default=len(Stage)), community.pk not in active
 
     def row(community: Community) -> dict[str, Any]:
-        shown = [states.get((community.pk, month)) for month in months]
+        shown = [(month, states.get((community.pk, month))) for month in months]
         older = sorted(state.month for state in waiting[community.pk] if state.month < months[-1])
-        cells = [(state, state and STAGE_MARKS[state.stage]) for state in shown]
+        cells = [(month, state, state and STAGE_MARKS[state.stage]) for month, state in shown]
         return {"community": community, "cells": cells, "older": older}
 
     return {

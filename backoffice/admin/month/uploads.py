@@ -120,11 +120,16 @@ def example_list(request: HttpRequest, scope: Scope) -> FileResponse:
 @admin.register(Delivery)
 class DeliveryAdmin(ReadOnlyAdmin):
     menu = Menu(Section.ENERGY, 40, "folder_open")
-    list_display = fields = ["name", "kind", "community", "imported_at", "download"]
+    list_display = ["file_name", "kind", "community", "imported_at", "download"]
+    fields = ["name", *list_display[1:]]
     list_filter = ["community"]
     list_select_related = ["community"]
     search_fields = ["name", "message_id"]
     ordering = ["-id"]
+
+    @admin.display(description=_("name"), ordering="name")
+    def file_name(self, delivery: Delivery) -> str:
+        return PurePath(delivery.name).name
 
     @admin.display(description=_("kind"), ordering="source")
     def kind(self, delivery: Delivery) -> str:

@@ -89,7 +89,7 @@ def joining(scope: Scope, today: date) -> Iterator[Item]:
         _("Refused applications to refund"), enrolments.filter(refund_due=True), refund_due__exact=1
     )
     requests = scope.restrict(grid.due(today))
-    yield from _counted(_("Requests to enter in the EDA portal"), requests, state__exact="open")
+    yield from _counted(_("Requests to enter in the EDA portal"), requests, due="today")
 
 
 @dashboard_items(30)
@@ -101,7 +101,7 @@ def months(scope: Scope, today: date) -> Iterator[Item]:
         (Stage.UNSETTLED, _("Months with days to settle"), "warning"),
         (Stage.INCOMPLETE, _("Months with missing data"), "warning"),
         (Stage.UNPRICED, _("Months that wait for a price"), "warning"),
-        (Stage.REOPENED, _("Months with a correction due"), "warning"),
+        (Stage.REOPENED, _("Months to close again, as corrections may be due"), "warning"),
         (Stage.READY, _("Months ready to close"), "info"),
     ]
     for stage, text, level in stages:
@@ -146,9 +146,7 @@ def money(scope: Scope, today: date) -> Iterator[Item]:
     payouts = scope.all(PayoutRequest).filter(state=PayoutRequest.State.OPEN)
     yield from _counted(_("Payouts requested"), payouts, state__exact=PayoutRequest.State.OPEN)
     yield from _counted(_("Erasures requested"), scope.all(ErasureRequest))
-    yield from _named(
-        _briefly_cached(_turnover_warnings, scope, today), link("admin:members_community_changelist")
-    )
+    yield from _named(_briefly_cached(_turnover_warnings, scope, today), link("admin-report-turnover"))
 
 
 def _turnover_warnings(scope: Scope, today: date) -> list[str]:
