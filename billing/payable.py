@@ -3,21 +3,30 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from django.db.models import Exists, F, Min, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import TruncMonth
+from django.utils.translation import gettext as _
 
 from accounts.balances import balances
 from accounts.models import Account, Entry, Posting
+from banking.models import BatchItem
 from billing.amounts import BLOCKED, book_day
 from billing.models import BillingMonth, Closing, DayCharge, StoredTerms
 from core.units import CENT, to_millionths
+from meteringpoints.models import Participation
 
 Members = Iterable[int] | QuerySet
 PointMonth = tuple[int, int, date, int]  # member, community, month, point
 
 _CENT_UEUR = to_millionths(CENT)
+_RECLAIM_PERIOD = timedelta(weeks=8)
+
+
+def whole_cents(amount_ueur: int) -> int:
+    """Rounded down, and never negative."""
+    return max(amount_ueur - amount_ueur % _CENT_UEUR, 0)
 
 
 @dataclass
@@ -26,12 +35,22 @@ class Payable:
     blocked_ueur: int = 0
     uninvoiced_credit_ueur: int = 0  # part of the balance, but on no document yet
     unposted_cost_ueur: int = 0  # not yet taken from the balance, with the reserve that it will block
+    reclaimable_ueur: int = 0  # direct debits that the member's bank would still refund without a reason
 
     @property
     def amount_ueur(self) -> int:
-        """In whole cents, rounded down, and never negative."""
-        free = self.balance_ueur - self.blocked_ueur - self.uninvoiced_credit_ueur - self.unposted_cost_ueur
-        return max(free - free % _CENT_UEUR, 0)
+        unsettled = self.uninvoiced_credit_ueur + self.unposted_cost_ueur
+        return whole_cents(self.balance_ueur - self.blocked_ueur - unsettled - self.reclaimable_ueur)
+
+    @property
+    def why_nothing(self) -> str:
+        if not whole_cents(self.balance_ueur):
+            return _("The account has no credit.")
+        if not whole_cents(self.balance_ueur - self.blocked_ueur):
+            return _("The credit is blocked as a tax reserve until the year is closed.")
+        if self.reclaimable_ueur:
+            return _("The credit comes from debits that can still be reclaimed.")
+        return _("The credit belongs to days that are not invoiced yet.")
 
 
 def payable(members: Members, today: date) -> defaultdict[int, Payable]:
@@ -44,6 +63,13 @@ def payable(members: Members, today: date) -> defaultdict[int, Payable]:
     found: defaultdict[int, Payable] = defaultdict(Payable)
     for member_id, balance in balances(members).items():
         found[member_id] = Payable(*balance)
+    debits = BatchItem.objects.filter(
+        member__in=members,
+        purpose=BatchItem.Purpose.TOP_UP,
+        state=BatchItem.State.SETTLED,
+    ).filter(Q(batch__due_on__gte=today - _RECLAIM_PERIOD) | Q(booked_by__day__gte=today - _RECLAIM_PERIOD))
+    for member_id, amount in debits.values_list("member", "amount_ueur"):
+        found[member_id].reclaimable_ueur += amount
     since = BillingMonth.objects.filter(is_closed=False).aggregate(first=Min("month"))["first"]
     if since is None:
         return found
@@ -60,6 +86,20 @@ def payable(members: Members, today: date) -> defaultdict[int, Payable]:
     for member_id, reserve in _reserve_to_block(charges).items():
         found[member_id].unposted_cost_ueur += reserve
     return found
+
+
+def awaiting_invoice(members: Members, today: date) -> set[int]:
+    """Those with a month that is not invoiced yet."""
+    charges = DayCharge.objects.filter(member__in=members)
+    due = set(charges.values_list("member", "community", TruncMonth("day")).distinct())
+    # The last month counts even before its values arrive, unless it lies before the books began.
+    first_months = dict(BillingMonth.objects.values_list("community").annotate(Min("month")))
+    ended = Participation.objects.filter(member__in=members, last_day__lt=today)
+    for member_id, community_id, last_day in ended.values_list("member", "community", "last_day"):
+        if last_day and last_day >= first_months.get(community_id, date.max):
+            due.add((member_id, community_id, last_day.replace(day=1)))
+    invoiced = Closing.objects.filter(member__in=members).values_list("member", "community", "month")
+    return {row[0] for row in due - set(invoiced)}
 
 
 def _in_open_months(rows: QuerySet) -> QuerySet:

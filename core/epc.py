@@ -1,10 +1,15 @@
 """The EPC QR code, from which a banking app fills in a transfer."""
 
+import io
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from django.utils.safestring import SafeString, mark_safe
 
 from core.units import CENT, round_to
+
+if TYPE_CHECKING:
+    import segno
 
 
 def epc_text(name: str, iban: str, amount: Decimal | None, reference: str) -> str:
@@ -16,9 +21,19 @@ def epc_text(name: str, iban: str, amount: Decimal | None, reference: str) -> st
 
 def epc_qr_svg(name: str, iban: str, amount: Decimal | None, reference: str) -> SafeString:
     """An inline SVG that fills its container. It holds only paths, none of the given text."""
+    svg = _code(name, iban, amount, reference).svg_inline
+    return mark_safe(svg(omitsize=True, light="#fff", svgclass="qr", lineclass=None))
+
+
+def epc_qr_png(name: str, iban: str, amount: Decimal | None, reference: str) -> bytes:
+    picture = io.BytesIO()
+    _code(name, iban, amount, reference).save(picture, kind="png", scale=6)
+    return picture.getvalue()
+
+
+def _code(name: str, iban: str, amount: Decimal | None, reference: str) -> "segno.QRCode":
     import segno
 
     # The standard prescribes error correction level M.
     content = epc_text(name, iban, amount, reference)
-    code = segno.make_qr(content, error="m", boost_error=False, encoding="utf-8")
-    return mark_safe(code.svg_inline(omitsize=True, light="#fff", svgclass="qr", lineclass=None))
+    return segno.make_qr(content, error="m", boost_error=False, encoding="utf-8")

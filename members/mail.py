@@ -78,7 +78,7 @@ def queue_and_send(mails: Iterable[Mail]) -> None:
     """Store many at once, and send them after the commit."""
     if mails := list(mails):
         queue_all(mails)
-        _after_commit("members.tasks.send_due_mails")
+        send_due_soon()
 
 
 def skipped(mail: Mail, reason: str) -> Mail:

@@ -14,6 +14,7 @@ from backoffice.setupfile.entries import Entry
 from backoffice.setupfile.values import month_start, quarter_start
 from banking.models import BankAccount, BankSettings, ColumnMapping
 from billing.revisions import revising
+from eda.models import Connection, Version
 from invoices.models import TaxNote
 from members.models import Association, Community, Operator, VatStatus
 from membership.models import LegalText
@@ -134,6 +135,18 @@ PARTS = (
         _keys("kind association community version sentence text"),
         identity=("kind", "association", "community", "version"),
         whole=True,
+    ),
+    Part(
+        "eda_connection",
+        Connection,
+        _keys("community transport address user imap_host imap_port smtp_host smtp_port daily_limit"),
+        identity=("community",),
+    ),
+    Part(
+        "eda_version",
+        Version,
+        _FROM | _keys("process process_version schema_set schema_version"),
+        identity=("process", "from"),
     ),
     Part("grid_operator", GridOperator, _keys("code name area"), identity=("code",)),
     Part(

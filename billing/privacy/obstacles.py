@@ -2,12 +2,10 @@
 
 from datetime import date
 
-from django.db.models import Min
-from django.db.models.functions import TruncMonth
 from django.utils.translation import gettext as _
 
-from billing.models import BillingMonth, DayCharge
-from billing.payable import payable
+from banking.models import BatchItem
+from billing.payable import awaiting_invoice, payable
 from core import formats
 from core.days import Period
 from core.units import rounded_eur
@@ -26,8 +24,10 @@ def obstacles(member: Member, today: date) -> list[str]:
     ):
         reasons.append(_("A metering point of yours is still being registered or deregistered."))
     money = payable([member.pk], today)[member.pk]
-    if money.uninvoiced_credit_ueur or money.unposted_cost_ueur or _awaits_invoice(member, today):
+    if money.uninvoiced_credit_ueur or money.unposted_cost_ueur or awaiting_invoice([member.pk], today):
         reasons.append(_("Not all of your days are invoiced yet."))
+    if member.batch_items.filter(state__in=BatchItem.OPEN).exists():
+        reasons.append(_("A payout or a direct debit is still under way."))
     balance_eur = rounded_eur(money.balance_ueur)
     amount = {"amount": formats.euros(abs(balance_eur))}
     if balance_eur > 0:
@@ -35,18 +35,3 @@ def obstacles(member: Member, today: date) -> list[str]:
     elif balance_eur < 0:
         reasons.append(_("You still owe %(amount)s.") % amount)
     return reasons
-
-
-def _awaits_invoice(member: Member, today: date) -> bool:
-    due = set(DayCharge.objects.filter(member=member).values_list("community", TruncMonth("day")).distinct())
-    # The last month counts even before its values arrive, unless it lies before the books began.
-    first_months = dict(
-        BillingMonth.objects.filter(community__in=member.participations.values("community"))
-        .values_list("community")
-        .annotate(Min("month"))
-    )
-    ended = member.participations.filter(last_day__lt=today)
-    for community_id, last_day in ended.values_list("community", "last_day"):
-        if last_day and last_day >= first_months.get(community_id, date.max):
-            due.add((community_id, last_day.replace(day=1)))
-    return bool(due - set(member.closings.values_list("community", "month")))

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from allocation.curves import Resolution, Scope, curve, latest_day
+from billing.guard.standing import Thresholds, standings
 from billing.reach import reaches
 from billing.savings import estimated_saving
 from billing.waiting import waiting_for
@@ -32,10 +33,16 @@ def overview(request: HttpRequest, member: Member) -> HttpResponse:
     first_top_up_eur = top_up_missing_eur(member)
     debt_eur = round_to(from_millionths(max(-reach.left_ueur, 0)), CENT)
     suggested_eur: Decimal = first_top_up_eur or debt_eur + reach.standing_order_eur
+    standing, limits = standings([member.pk], today)[member.pk], Thresholds.on(today)
+    if standing.is_cut_off:
+        suggested_eur = standing.suggested_eur(limits)
     waits = waiting_for(member)
     context = {
         "member": member,
         "reach": reach,
+        "standing": standing,
+        "limits": limits,
+        "is_low": standing.needs_top_up(limits),
         "first_top_up_eur": first_top_up_eur,
         "debt_eur": debt_eur,
         "suggested_eur": suggested_eur or None,

@@ -73,7 +73,7 @@ class TestOverview:
         shown = text(visit(club.consumer.member, OVERVIEW))
         for part in ("Kontostand 11,88 €", "9 Tage bei 1,32 € pro Tag", "40 % deines Bezugs", "45,00 €"):
             assert part in shown
-        assert "keinen Monat mehr" in shown
+        assert "weniger als 20 Tage" in shown
         assert club.consumer.point.number in shown
 
     def test_a_producer_is_not_asked_for_money(self, visit, club):
