@@ -58,20 +58,24 @@ def send(connection: Connection, now: datetime, result: Sent) -> None:
 
 
 @transaction.atomic
-def download(community: Community, now: datetime) -> bytes:
-    """A zip of all that can go out now. It counts as sent from then on."""
+def take(community: Community, now: datetime) -> list[Message]:
+    """All that can go out now, for someone who passes it on. It counts as sent from then on."""
     require_sending(community)
     _compose(community, now)
-    packed, result = io.BytesIO(), Sent()
-    with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
-        _hand_over(
-            _ready(community, now),
-            now,
-            result,
-            lambda message, content: archive.writestr(message.name, content),
-        )
-    if not result.sent:
+    taken: list[Message] = []
+    _hand_over(_ready(community, now), now, Sent(), lambda message, _content: taken.append(message))
+    return taken
+
+
+@transaction.atomic
+def download(community: Community, now: datetime) -> bytes:
+    """What `take` gives, as a zip."""
+    if not (messages := take(community, now)):
         raise Refused(_("No message is ready to be sent."))
+    packed = io.BytesIO()
+    with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
+        for message in messages:
+            archive.writestr(message.name, filestore.read(message.sha256))
     return packed.getvalue()
 
 
@@ -103,7 +107,7 @@ def _hand_over(
                 if not (conversation := waiting.filter(pk=message.conversation_id or 0).first()):
                     continue
                 if conversation.request:
-                    grid.mark_sent(conversation.request)
+                    grid.mark_sent(conversation.request, day=conversation.first_day or conversation.last_day)
                     conversation.due_on = due_on
                 conversation.state = Conversation.State.SENT
                 conversation.save()

@@ -117,6 +117,11 @@ class Message(models.Model):
     def __str__(self) -> str:
         return f"{self.code} {self.message_id}".strip() or self.name
 
+    @property
+    def file_name(self) -> str:
+        """Without the archive that it came in."""
+        return self.name.rpartition("/")[2]
+
 
 class GridConsent(models.Model):
     """A consent that the grid operator has named. Deregistrations and revocations go by its ID."""
