@@ -5,7 +5,6 @@ from datetime import date
 from functools import cached_property, partial
 from typing import Any, cast
 
-from auditlog.context import set_actor
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone, translation
@@ -24,6 +23,7 @@ from api.fields import KEYS
 from api.models import Token
 from api.serializers import Filters, Strict
 from core.days import vienna_today
+from core.history import acting
 from staff.scope import Scope
 
 
@@ -49,7 +49,7 @@ class Resource(viewsets.GenericViewSet, Speaking):
             setattr(self, method, partial(self._write, getattr(self, method)))
 
     def _write(self, handler: Callable[..., Response], request: Request, **kwargs: Any) -> Response:
-        with set_actor(self.scope.user):
+        with acting(self.scope.user):
             work = partial(handler, request, **kwargs)
             return idempotency.once(request, self.token, work, now=timezone.now())
 

@@ -19,6 +19,7 @@ UNFOLD = {
             {"title": _("Two-step log-in"), "link": reverse_lazy("mfa_index")},
         ]
     },
+    "SITE_FAVICONS": [{"rel": "icon", "href": "/static/site/logo.svg"}],
     "THEME": "light",
     "COLORS": {"primary": {str(weight): colour for weight, colour in _GREENS.items()}},
     "STYLES": ["/static/backoffice/admin.css"],

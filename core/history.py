@@ -1,20 +1,50 @@
-"""Records the changes that django-auditlog cannot see, since they send no signal. No query per row."""
+"""Tells django-auditlog who acts, and records the changes that send no signal, without a query per row."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
-from auditlog.context import auditlog_value
 from auditlog.models import LogEntry
 from auditlog.registry import auditlog
 from django.contrib.contenttypes.models import ContentType
 from django.db import transaction
 from django.db.models import Max, Model, QuerySet
+from django.http import HttpRequest, HttpResponseBase
 
 from core.bulk import insert_objects
 
 # An entry names these of its row, so that it shows in their history and is erased with its member.
 OWNERS = ("member", "community", "point", "sheet", "gift", "user")
+
+
+# The library's own `set_actor` outlasts its block, and leaves a signal receiver behind when it is nested.
+_actor: ContextVar[Any] = ContextVar("actor", default=None)
+Handler = Callable[[HttpRequest], HttpResponseBase]
+
+
+@contextmanager
+def acting(user: Any) -> Iterator[None]:
+    """Changes in this block are recorded as this user's."""
+    token = _actor.set(user)
+    try:
+        yield
+    finally:
+        _actor.reset(token)
+
+
+def acting_middleware(get_response: Handler) -> Handler:
+    def respond(request: HttpRequest) -> HttpResponseBase:
+        with acting(request.user):
+            return get_response(request)
+
+    return respond
+
+
+def sign(instance: LogEntry, **_signal: Any) -> None:
+    # Nobody for a visitor, or for a log-in that has just erased itself.
+    if user_id := getattr(_actor.get(), "pk", None):
+        instance.actor_id, instance.actor_email = user_id, _actor.get().email
 
 
 def owners(row: Model) -> dict[str, int]:
@@ -54,7 +84,6 @@ def adding(model: type[Model]) -> Iterator[None]:
 
 
 def _record(model: type[Model], action: int, changed: Iterable[tuple[Model, dict[str, list[str]]]]) -> None:
-    actor = auditlog_value.get({}).get("actor")
     # Not from the cache of content types, so that the number of queries is always the same.
     content_type = ContentType.objects.get(app_label=model._meta.app_label, model=model._meta.model_name)
     entries = [
@@ -64,10 +93,10 @@ def _record(model: type[Model], action: int, changed: Iterable[tuple[Model, dict
             object_id=row.pk,
             action=action,
             changes=changes,
-            actor_id=getattr(actor, "pk", None),
-            actor_email=getattr(actor, "email", None),
             additional_data=owners(row),
         )
         for row, changes in changed
     ]
+    for entry in entries:
+        sign(entry)
     insert_objects(entries)

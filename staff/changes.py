@@ -8,6 +8,7 @@ from auditlog.registry import auditlog
 from django.apps import apps
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import Model, Q, QuerySet
+from django.db.models.signals import pre_save
 
 from billing.privacy.signals import member_erased
 from core import history
@@ -25,6 +26,8 @@ RECORDED: dict[str, list[str]] = {
     "banking.ColumnMapping": [],
     "banking.Mandate": ["text"],
     "banking.PayoutRequest": [],
+    "eda.Connection": [],
+    "eda.Version": [],
     "invoices.TaxNote": [],
     "members.Association": [],
     "members.Community": [],
@@ -57,6 +60,7 @@ RECORDED: dict[str, list[str]] = {
 def connect() -> None:
     for label, hidden in RECORDED.items():
         record(apps.get_model(label), hidden)
+    pre_save.connect(history.sign, sender=LogEntry)
     member_erased.connect(_forget)
 
 

@@ -8,7 +8,6 @@ from datetime import timedelta
 from typing import Any
 
 import msgspec
-from auditlog.context import set_actor
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, connections, transaction
@@ -18,6 +17,7 @@ from django.utils.translation import gettext as _
 from core.background import after_commit
 from core.days import vienna_today
 from core.errors import Refused
+from core.history import acting
 from members.models import Community
 from staff.jobs import pulse
 from staff.jobs.registry import KINDS, Run
@@ -103,7 +103,7 @@ def run(job_id: int) -> None:
     if not row.filter(state=Job.State.QUEUED).update(state=Job.State.RUNNING, started_at=timezone.now()):
         return
     job = row.select_related("community", "user").get()
-    with pulse.beating(job_id) as beat, translation.override("de"), set_actor(job.user):
+    with pulse.beating(job_id) as beat, translation.override("de"), acting(job.user):
         ending: dict[str, Any] = {"state": Job.State.FAILED, "error": ""}
         try:
             kind = KINDS[job.kind]

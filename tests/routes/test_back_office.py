@@ -14,7 +14,8 @@ from tests.routes.table_admin import PATTERNS, model_of, route_to
 from tests.routes.walker import address, bare, visit
 
 ADMINS = list(admin.site._registry.values())
-WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)(?!.{0,12}"(django_session|site_cache)")')
+# A document's PDF is made when it is first asked for, by anyone.
+WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)(?!.{0,12}"(django_session|site_cache|invoices_documentfile)")')
 
 
 @pytest.fixture

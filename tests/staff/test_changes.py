@@ -54,3 +54,13 @@ def test_erasing_a_member_erases_their_record(db):
     recorded = everything_recorded()
     assert [text for text in ("Nora", "Altweg", "Neuweg", "nora@") if text in recorded] == []
     assert other.name in recorded
+
+
+def test_the_author_holds_for_its_block_alone(db):
+    outer, inner = staff_user("operator"), staff_user("operator")
+    with history.acting(outer):
+        with history.acting(inner):
+            members = [f.MemberFactory()]
+        members.append(f.MemberFactory())
+    members.append(f.MemberFactory())
+    assert [LogEntry.objects.get_for_object(each).get().actor for each in members] == [inner, outer, None]
