@@ -100,7 +100,7 @@ class EnergyUpload(Previewable):
 
 class MemberUpload(Previewable):
     file = serializers.FileField()
-    consumer_tariff = Ref(Tariff, required=False)
+    consumer_tariff = Ref(Tariff, required=False, help_text="This and the next three: EEGFaktura files only.")
     producer_tariff = Ref(Tariff, required=False)
     active_from = Day(required=False)
     number_prefix = serializers.CharField(required=False, max_length=10)

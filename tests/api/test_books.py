@@ -165,9 +165,7 @@ class TestJobs:
     def test_a_member_list_is_imported_and_a_bad_one_named(self, api, club):
         content = "member,name,street,postcode,town,metering_point,direction,community,tariff,active_from\n"
         content += f"77,Anna,Weg 1,8010,Graz,{f.point_number(1)},consumption,tal,buy,2025-01-01"
-        job = api.upload(
-            "jobs/import-members/", file=SimpleUploadedFile("m.csv", content.encode()), consumer_tariff="buy"
-        )
+        job = api.upload("jobs/import-members/", file=SimpleUploadedFile("m.csv", content.encode()))
         assert job["state"] == "done", job["error"]
         assert api.get("members/77/")["name"] == "Anna"
         job = api.upload("jobs/import-members/", file=SimpleUploadedFile("foto.png", b"\x00\x01\x02"))

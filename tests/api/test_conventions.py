@@ -91,7 +91,7 @@ def test_lists_take_as_many_queries_for_many_rows_as_for_one(db):
         return len(rows), len(queries)
 
     for name in (name for name, resource in RESOURCES.items() if issubclass(resource, Rows)):
-        client = operator if name == "applications" else api
+        client = api if "own-read" in table_api.READING[name][0] else operator
         (one, few_queries), (many, queries) = count(client, name, 1), count(client, name, 100)
         assert one < many, name
         assert queries == few_queries, name

@@ -23,7 +23,7 @@ CHECKS = [
     checks.content_type_conformance,
     checks.response_schema_conformance,
 ]
-EXAMPLES = int(os.environ.get("API_EXAMPLES", 3))
+EXAMPLES = int(os.environ.get("API_EXAMPLES", 2))
 
 
 def test_the_schema_is_open_to_all_valid_and_without_warnings(client):

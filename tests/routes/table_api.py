@@ -7,6 +7,7 @@ from django.utils import timezone
 from allocation.models import Gift
 from api import tokens
 from api.resources import RESOURCES
+from banking.models import BankLine, Statement
 from members.models import Association
 from membership import leaving, spans
 from membership.models import Application
@@ -15,6 +16,7 @@ from tariffs.models import MarketPrice, OemagPrice, Rate, ZeroSheet
 from tests.billing.payments.people import low_credit, payout_under_way
 from tests.routes import table
 from tests.routes.table import EVERYONE, MEMBERS, OWNER, Route
+from tests.routes.table_eda import eda_rows
 from tests.routes.walker import all_routes
 from tests.routes.world import DAY
 
@@ -35,9 +37,11 @@ READING = {
     "accounts": (ANY, OWN),
     "applications": (OVERSEERS, OVERSEERS),
     "associations": (STAFF, OWN_STAFF),
+    "bank-lines": (OVERSEERS, OVERSEERS),
     "batch-items": (OVERSEERS, OVERSEERS),
     "batches": (OVERSEERS, OVERSEERS),
     "communities": (ANY, OWN),
+    **dict.fromkeys(("eda-conversations", "eda-differences", "eda-messages"), (STAFF, OWN_STAFF)),
     "energy": (OWN, None),
     "enrolments": (STAFF, OWN_STAFF),
     "findings": (OWN_STAFF, None),
@@ -74,12 +78,16 @@ WRITING = {
     **dict.fromkeys(("communities-list", "communities-create-clubs", "members-list"), OPERATOR),
     **{f"batches-{name}": OPERATOR for name in ("draft-payouts", "draft-debits", "release", "cancel")},
     **{f"low-credit-{name}": OPERATOR for name in ("suspend", "spare", "readmit", "write-off")},
+    **{f"bank-lines-{name}": OPERATOR for name in ("assign", "unassign", "answer")},
+    "jobs-import-bank": OPERATOR,
     "batch-items-remove": OPERATOR,
     **dict.fromkeys(("members-suspend", "members-readmit", "members-record-refund"), OPERATOR),
     **dict.fromkeys(("jobs-settle", "jobs-charge-fees", "jobs-verify"), OPERATOR),
     **dict.fromkeys(
         ("jobs-close-month", "jobs-close-year", "jobs-import-energy", "jobs-import-members"), WRITERS
     ),
+    **dict.fromkeys(("eda-conversations-ask", "eda-conversations-ask-for-list"), WRITERS),
+    **dict.fromkeys(("eda-messages-take", "eda-messages-upload"), WRITERS),
     **dict.fromkeys(("findings-resolve", "gifts-list", "participations-list", "postings-list"), WRITERS),
 }
 
@@ -110,9 +118,11 @@ def add_rows(own, year):
             **times,
         ),
         "associations": own.community.association,
+        "bank-lines": _bank_line(year),
         "batch-items": payout,
         "batches": payout.batch,
         "communities": own.community,
+        **eda_rows(own),
         "enrolments": spans.enrolment_of(own.participation),
         "gifts": Gift.objects.create(
             community=own.community, producer=own.club.producer.point, member=own.club.producer.member, **span
@@ -132,6 +142,11 @@ def add_rows(own, year):
         "tariffs": own.participation.tariff,
         "zero-sheets": ZeroSheet.objects.create(window="day", service_fee_ct=2, max_recipients=5, **span),
     }
+
+
+def _bank_line(year):
+    statement = Statement.objects.create(file_name="auszug.xml", sha256=str(year), position=0)
+    return BankLine.objects.create(statement=statement, day=DAY, amount_ueur=year * 10_000, state="held")
 
 
 def _route(name, pattern):
