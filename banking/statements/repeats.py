@@ -152,12 +152,12 @@ class _Search:
                 self.found.doubtful[entry] = line
 
 
-_Part = TypeVar("_Part", Payment, BankLine)
+_Part = TypeVar("_Part", bound=Payment | BankLine)
 
 
 def _parts_of(total: Payment | BankLine, others: list[_Part]) -> tuple[list[_Part], bool]:
     """The payments that a sum may consist of, and whether a shared ID proves it."""
-    alongside: list[_Part] = [
+    alongside = [
         each for each in others if each.day == total.day and (each.amount_ueur > 0) == (total.amount_ueur > 0)
     ]
     for name in ("payment_info_id", "bank_reference"):
