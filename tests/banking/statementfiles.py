@@ -4,7 +4,6 @@ from datetime import date
 from decimal import Decimal
 
 from accounts.models import Account
-from banking.models import BankLine, Statement
 from banking.statements.importing import import_statements
 from billing.verification import verify
 from core.inputs import InputFile
@@ -64,12 +63,6 @@ def results(*contents):
     imported = take(*contents)
     assert imported.refusals == [] == verify()
     return [row["result"] for row in imported.rows]
-
-
-def held_line(position):
-    """A line that stands in no account, for tests that only need a row."""
-    statement = Statement.objects.create(file_name="auszug.xml", position=position, iban=OWN)
-    return BankLine.objects.create(statement=statement, iban=OWN, day=TODAY, amount_ueur=10**6, state="held")
 
 
 def held_by(kind, **owner):
