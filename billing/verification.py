@@ -6,8 +6,8 @@ from datetime import date
 
 import msgspec
 from django.db import connection, transaction
-from django.db.models import Count, F, Max, Min, QuerySet, Sum
-from django.db.models.functions import Coalesce, TruncMonth
+from django.db.models import CharField, Count, F, Max, Min, QuerySet, Sum, Value
+from django.db.models.functions import Cast, Coalesce, Concat, TruncMonth
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Entry, Posting
@@ -19,6 +19,8 @@ from core import appendonly, filestore
 from core.days import Period
 from core.progress import Progress, no_progress
 from core.units import from_millionths, to_millionths
+from eda.content import ENERGY_DATA
+from eda.models import Message
 from invoices.models import Document, DocumentFile, NumberSeries
 from members.models import Community, Member
 from meteringpoints.models import Delivery
@@ -166,13 +168,11 @@ def _numbers_have_no_gaps(extent: Extent) -> Iterator[str]:
 
 
 def _bank_lines_equal_postings(extent: Extent) -> Iterator[str]:
-    postings = Posting.objects.filter(account__kind=Account.Kind.BANK, entry__cause__startswith="bank:")
+    lines = extent.by_month(BankLine.objects.all(), "day")
+    causes = lines.values(key=Concat(Value("bank:"), Cast("pk", CharField())))
+    postings = Posting.objects.filter(account__kind=Account.Kind.BANK, entry__cause__in=causes)
     posted = dict(postings.values_list("entry__cause").annotate(Sum("amount_ueur")))
-    for line in (
-        extent.by_month(BankLine.objects.all(), "day")
-        .only("day", "amount_ueur", "partner_name", "state")
-        .iterator()
-    ):
+    for line in lines.only("day", "amount_ueur", "partner_name", "state").iterator():
         if posted.get(line.cause, 0) != (-line.amount_ueur if line.state in BankLine.POSTED else 0):
             yield _("The bank line %(line)s does not match its postings.") % {"line": line}
 
@@ -189,6 +189,10 @@ def _files_are_intact(extent: Extent) -> Iterator[str]:
             "document__number", "sha256"
         ),
         extent.by_turn(Delivery.objects.all(), "imported_at").values_list("name", "sha256"),
+        # Imported energy data are checked as deliveries.
+        extent.by_turn(
+            Message.objects.exclude(code=ENERGY_DATA, state=Message.State.DONE), "stored_at"
+        ).values_list("name", "sha256"),
         extent.by_turn(Batch.objects.exclude(sha256="")).values_list("message_id", "sha256"),
         extent.by_turn(Statement.objects.filter(position=0), "imported_at").values_list(
             "file_name", "sha256"

@@ -2,15 +2,19 @@
 
 from datetime import date
 
+from eda.models import Connection
 from invoices.models import TaxNote
 from members.mail import queue_text
 from members.models import Association
 from membership import consents, leaving, spans
 from meteringpoints.models import GridOperator
+from nightly.models import Night
 from staff.jobs import running
 from staff.scope import Scope
 from tariffs import models as tariffs
 from tests import factories as f
+from tests.billing.payments.people import low_credit, payout_under_way
+from tests.routes.table_eda import eda_rows
 from tests.routes.world import DAY, World
 
 
@@ -46,6 +50,12 @@ def _fill(household, serial):
     community.save()
     consents.publish("statutes", party=community, text="Invented statutes")
     queue_text(f"test:{serial}", household.user.email, "Hello", household.point.number, household.member)
+    payout_under_way(household.member)
+    low_credit(household.member)
+    eda_rows(household)
+    Connection.objects.create(community=community)
+    night = Night.objects.create(day=day, state="problems")
+    night.parts.create(step="close", community=community, state="problems", problems=["Invented problem"])
     GridOperator.objects.create(code=f"AT99900{serial}", name="Invented grid")
     TaxNote.objects.create(tax=list(TaxNote.TAX_LABELS)[serial], text="Invented note")
     tariffs.MarketPrice.objects.create(first_day=day, price_ct=9)
