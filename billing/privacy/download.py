@@ -19,6 +19,7 @@ from billing.privacy import quarterhours
 from billing.wishes import entered_by_staff
 from core import filestore, output
 from core.units import from_millionths
+from eda.privacy import files_of
 from invoices.files import pdf_of
 from members.models import Member, User
 from membership.models import Application
@@ -40,6 +41,8 @@ def write_download(member: Member, file: IO[bytes], *, today: date) -> None:
             archive.writestr(f"viertelstunden/{name}.csv", output.render(list(rows[0]), rows, "csv"))
         for document in member.documents.order_by("pk"):
             archive.writestr(f"belege/{document.file_name}", pdf_of(document))
+        for name, content in files_of(member):
+            archive.writestr(f"netzbetreiber/{name}", content)
         for sha256, name in _attachments(member).items():
             archive.writestr(f"anhaenge/{sha256[:8]}-{get_valid_filename(name)}", filestore.read(sha256))
 
@@ -79,6 +82,9 @@ def _records(member: Member) -> dict[str, Any]:
         "enrolments": _rows(member.enrolments.all(), f"{about} package status form created_at admitted_on"),
         "grid_requests": _rows(
             member.grid_requests.all(), f"{about} kind cause state wanted_day confirmed_day consent_id"
+        ),
+        "eda_conversations": _rows(
+            member.conversations.all(), f"{about} process state {span} codes consent_id started_at"
         ),
         "metering_points": _rows(points, "number direction site rid plant capacity_kw full_feed_in"),
         "participations": _rows(

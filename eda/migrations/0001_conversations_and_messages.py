@@ -263,10 +263,10 @@ class Migration(migrations.Migration):
                 ),
                 ("first_day", models.DateField(verbose_name="first day")),
                 ("last_day", models.DateField(blank=True, null=True, verbose_name="last day")),
-                ("ours", models.CharField(blank=True, max_length=20, verbose_name="with us")),
+                ("ours", models.CharField(blank=True, max_length=20, verbose_name="our percentage")),
                 (
                     "theirs",
-                    models.CharField(blank=True, max_length=20, verbose_name="with the grid operator"),
+                    models.CharField(blank=True, max_length=20, verbose_name="their percentage"),
                 ),
                 (
                     "community",

@@ -154,8 +154,8 @@ class Difference(models.Model):
     kind = models.CharField(_("difference"), max_length=11, choices=Kind.choices)
     first_day = models.DateField(_("first day"))
     last_day = models.DateField(_("last day"), null=True, blank=True)  # none: as far as the list goes
-    ours = models.CharField(_("with us"), max_length=20, blank=True)
-    theirs = models.CharField(_("with the grid operator"), max_length=20, blank=True)
+    ours = models.CharField(_("our percentage"), max_length=20, blank=True)
+    theirs = models.CharField(_("their percentage"), max_length=20, blank=True)
 
     class Meta:
         ordering = ["point_number", "first_day"]

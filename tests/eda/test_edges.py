@@ -28,6 +28,10 @@ def test_staff_download_a_request_upload_its_refusal_and_read_what_to_do(club, c
     assert "waits=failed" in client.get(reverse("admin:index")).text
     page = client.get(reverse("admin:eda_conversation_change", args=[asked.pk])).text
     assert "no smart meter" in page or "keinen Smart Meter" in page
+    message = asked.eda_messages.last()
+    link = reverse("admin-eda-file", args=[message.pk])
+    assert link in client.get(reverse("admin:eda_message_change", args=[message.pk])).text
+    assert b"ABLEHNUNG_ECON" in client.get(link).content
 
 
 def test_the_api_hands_out_requests_takes_answers_and_adopts_differences(club):
