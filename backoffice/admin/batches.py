@@ -95,6 +95,7 @@ class BatchAdmin(DetailAdmin):
                 (_("total"), self.total(batch)),
                 *facts_of(batch, "drafted_on", "released_on", "released_by", "due_on"),
             ],
+            "may_remove": scope.can_change(BatchItem),
             "next_step": next_step(batch),
             "tables": [
                 (title, rows.order_by("-amount_ueur", "pk")[:_MOST_SHOWN], rows.count())

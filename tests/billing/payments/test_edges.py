@@ -26,7 +26,8 @@ def test_the_operator_reviews_releases_and_downloads(client):
     kept, removed = saver(30, left_on=DAY), saver(50, left_on=DAY)
     saver(5, left_on=DAY, iban="")
     client.force_login(staff_user("operator"))
-    assert "kein Bankkonto" in do(client, "banking_batch", "draft_payouts").text
+    review = do(client, "banking_batch", "draft_payouts").text
+    assert ("kein Bankkonto" in review, review.count("Zahlung herausnehmen")) == (True, 2)
     batch, bank = Batch.objects.get(), Bank()
     assert batch.message_id in client.get("/admin/").text
     assert "herausgenommen" in do(client, "banking_batchitem", "remove", removed.batch_items.get().pk).text
