@@ -2,7 +2,13 @@
 
 ENUMS = {
     "AccountKind": "accounts.models.Account.Kind",
+    "BatchItemState": "banking.models.BatchItem.State",
+    "BatchKind": "banking.models.Batch.Kind",
+    "BatchState": "banking.models.Batch.State",
     "CommunityKind": "members.models.Community.Kind",
+    "ConversationState": "eda.models.Conversation.State",
+    "DifferenceKind": "eda.models.Difference.Kind",
+    "MessageState": "eda.models.Message.State",
     "EntryKind": "accounts.models.Entry.Kind",
     "EnrolmentStatus": "membership.models.Enrolment.Status",
     "FindingKind": "api.resources.findings.KINDS",
@@ -11,6 +17,7 @@ ENUMS = {
     "InvoiceKind": "api.resources.invoices.KINDS",
     "JobState": "staff.models.Job.State",
     "LineKind": "api.resources.invoices.LINE_KINDS",
+    "LowCreditState": "billing.models.CreditEpisode.State",
     "Package": "membership.data.Package",
     "RateKind": "tariffs.models.Rate.Kind",
     "Tax": "meteringpoints.models.TaxStatus.Status",

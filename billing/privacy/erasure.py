@@ -15,6 +15,7 @@ from billing.privacy.obstacles import obstacles
 from billing.privacy.signals import member_erased
 from core import filestore
 from core.days import VIENNA
+from eda import privacy as eda_privacy
 from invoices.models import DocumentFile
 from members.models import Member, User
 from members.outbox import Mail
@@ -92,10 +93,14 @@ def _erase_records(member: Member, has_books: bool) -> list[int]:
         points = points.exclude(pk__in=model.objects.exclude(member=member).values("point"))
     point_ids = list(points.values_list("pk", flat=True))
     points.update(site="")
+    eda_privacy.erase(member, point_ids)
     member.grid_requests.all().delete()
     member.enrolments.all().delete()
     member.mandates.filter(last_collected_on=None).delete()
     member.payout_requests.all().delete()
+    member.batch_items.filter(end_to_end_id="").delete()
+    member.batch_items.update(name="", iban="", note="")
+    member.credit_episodes.all().delete()
     withdraw_request(member)
     return point_ids
 
