@@ -40,6 +40,14 @@ def test_the_sweep_finds_what_was_left_but_not_what_was_withheld(club, teilstrom
     assert len(mailoutbox) == later
 
 
+def test_a_large_close_does_not_wait_for_its_pdfs(club, teilstrom, mailoutbox, monkeypatch):
+    monkeypatch.setattr("invoices.mailoption.MOST_PDFS_AT_ONCE", 1)
+    assert "2 PDFs and their mails are left" in teilstrom("close_month", "2024-04").err
+    assert not DocumentFile.objects.exists()
+    teilstrom("send_mails")
+    assert len(mailoutbox) == 1
+
+
 def test_a_member_who_revoked_e_mail_gets_none(club, teilstrom, mailoutbox):
     Member.objects.update(by_post=True)
     teilstrom("close_month", "2024-04")

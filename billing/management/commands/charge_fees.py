@@ -6,7 +6,7 @@ from django.utils.translation import ngettext
 from billing.fees.charging import charge_fees
 from core import commands
 from core.days import vienna_today
-from invoices.mailoption import add_no_mail, mail_issued
+from invoices.mailoption import add_no_mail, finish_issued
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
 
@@ -28,4 +28,4 @@ class Command(commands.Command):
             ngettext("%(count)d document issued.", "%(count)d documents issued.", count) % {"count": count}
         )
         documents = Document.objects.filter(pk__in=[document.pk for document in issued])
-        mail_issued(self, documents, no_mail=options["no_mail"])
+        finish_issued(self, documents, no_mail=options["no_mail"])

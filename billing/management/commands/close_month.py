@@ -1,8 +1,6 @@
 from typing import Any
 
-from django.conf import settings
 from django.core.management.base import CommandParser
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -11,10 +9,8 @@ from billing.waiting import MISMATCH
 from core import commands
 from core.days import vienna_today
 from core.errors import Refused
-from invoices.files import render_missing
-from invoices.finishing import leave_to_workers
 from invoices.mailing import withhold_documents
-from invoices.mailoption import add_no_mail, mail_issued
+from invoices.mailoption import add_no_mail, finish_issued
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
 from members.models import Community
@@ -59,17 +55,9 @@ class Command(commands.Command):
         if options["no_mail"] and not dry_run:
             withhold_documents(documents)
         if not (dry_run or options["no_pdfs"]):
-            self._render_and_mail(documents)
+            finish_issued(self, documents)
         if closed.held:
             raise Refused("\n".join(self._held_back(closed)))
-
-    def _render_and_mail(self, documents: QuerySet[Document]) -> None:
-        if not settings.REDIS_URL:
-            with self.progress(_("Writing PDFs")) as progress:
-                render_missing(documents, progress)
-            mail_issued(self, documents)
-        elif count := leave_to_workers(documents):
-            self.say(_("Documents whose PDF and mail are left to the workers: %(count)d.") % {"count": count})
 
     def _report(self, closed: Closed, dry_run: bool) -> None:
         count = len(closed.issued)

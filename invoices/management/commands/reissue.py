@@ -7,7 +7,7 @@ from core import commands
 from core.days import vienna_today
 from core.errors import Refused
 from invoices.corrections import cancel_and_reissue
-from invoices.mailoption import add_no_mail, mail_issued
+from invoices.mailoption import add_no_mail, finish_issued
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
 
@@ -28,4 +28,4 @@ class Command(commands.Command):
         issued = cancel_and_reissue(document, reason=options["reason"], today=vienna_today())
         self.print_rows(COLUMNS, [document_row(each) for each in issued])
         documents = Document.objects.filter(pk__in=[each.pk for each in issued])
-        mail_issued(self, documents, no_mail=options["no_mail"])
+        finish_issued(self, documents, no_mail=options["no_mail"])
