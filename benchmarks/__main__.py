@@ -22,6 +22,7 @@ STEPS = {
     "report_import": Step("report of 40 points × 31 days, stored", "python-calamine's bare read", 2),
     "allocation": Step("allocation of 10,000 points × 31 days", "numpy copy of the matrix", 10),
     "gifts": Step("1,000 gifts on a day of 10,000 points", "numpy copy of the matrix", 50),
+    "factors": Step("factors for 2,000 points × 31 days", "XML import, scaled from 500 messages", 1),
 }
 
 

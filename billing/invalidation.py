@@ -42,7 +42,7 @@ def connect() -> None:
 
 
 def _mark_rate(rate: Rate, period: Period) -> None:
-    if rate.kind not in Rate.OF_THE_GUARD:
+    if rate.kind not in (*Rate.OF_THE_GUARD, *Rate.OF_FACTORS):
         mark_period(period)
 
 

@@ -41,8 +41,10 @@ def request_factor_change(
     lock()
     day = max(from_day or today, today + ONE_DAY)
     factors = {key: each.factor or 0 for key, each in claims(participation.point, day).items()}
-    if waits_for and waits_for.point_id == participation.point_id:
-        factors[waits_for.community_id] = waits_for.factor or 0
+    earlier = waits_for
+    while earlier and earlier.point_id == participation.point_id:
+        factors[earlier.community_id] = earlier.factor or 0
+        earlier = grid.pending(followers=earlier).first()
     factors[participation.community_id] = factor
     if (total := sum(factors.values())) > 100:
         cause = _("On %(day)s the point's factors would add up to %(total)d, which is more than 100.")

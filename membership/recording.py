@@ -123,6 +123,13 @@ def record_factor(participation: Participation, from_day: date, factor: int, *, 
 
 
 @transaction.atomic
+def fix_factor(participation: Participation, *, today: date, fixed: bool) -> None:
+    """Neither a proposal nor the end of another participation changes a fixed factor."""
+    lock()
+    spans.note_choice(spans.require_continuing(participation, today)[0], chosen=fixed)
+
+
+@transaction.atomic
 def record_notice_months(participation: Participation, months: int | None) -> None:
     """For this span and those that follow it."""
     lock()

@@ -1,15 +1,17 @@
-"""The jobs that import energy data and keep the books."""
+"""The jobs that import energy data, keep the books and steer factors."""
 
 from datetime import date
 from functools import partial
 from typing import Annotated
 
+import msgspec
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 from msgspec import Meta
 
+from billing.factors.proposal import Wishes
 from core import filestore
 from core.days import Period
 from core.errors import Refused
@@ -54,6 +56,14 @@ class ImportBank(Arguments):
     files: Annotated[list[StoredFile], Meta(min_length=1)]
     account: str = ""
     dry_run: bool = False
+
+
+class SuggestFactors(Arguments):
+    wishes: Wishes
+
+
+class ApplyFactors(Arguments):
+    proposal: int  # the id of the job that made it
 
 
 @job_kind("settle", gettext_lazy("Settle days"))
@@ -168,6 +178,40 @@ def import_bank(run: Run, arguments: ImportBank) -> Outcome:
     )
     problems = [str(refusal) for refusal in imported.refusals]
     return Outcome([imported.summary], imported.warnings, problems, {"entries": imported.rows})
+
+
+@job_kind("suggest_factors", gettext_lazy("Proposal of factors"), SuggestFactors)
+def suggest_factors(run: Run, arguments: SuggestFactors) -> Outcome:
+    from billing.factors import suggesting
+
+    found = suggesting.suggest_factors(
+        arguments.wishes,
+        today=run.today,
+        community=run.community,
+        progress=run.step(_("Working out factors")),
+    )
+    return Outcome(found.lines, found.warnings, data=msgspec.to_builtins(found.proposal))
+
+
+@job_kind("apply_factors", gettext_lazy("Applying a proposal of factors"), ApplyFactors)
+def apply_factors(run: Run, arguments: ApplyFactors) -> Outcome:
+    from billing.factors import applying
+    from staff import proposals
+    from staff.models import Job
+
+    requests = applying.apply_proposal(
+        proposals.proposal_of(Job.objects.get(pk=arguments.proposal, community=run.community)),
+        today=run.today,
+        community=run.community,
+        user=run.user,
+        progress=run.step(_("Opening requests")),
+    )
+    line = ngettext(
+        "%(count)d request to the grid operator opened.",
+        "%(count)d requests to the grid operator opened.",
+        len(requests),
+    )
+    return Outcome([line % {"count": len(requests)}], data={"grid_requests": [each.pk for each in requests]})
 
 
 def _issued(documents: list[Document], *, dry_run: bool) -> Outcome:

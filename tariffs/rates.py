@@ -25,6 +25,12 @@ STARTING_RATES: dict[str, list[tuple[date, str]]] = {
     Rate.Kind.REMINDER_DAYS: [(_FROM_THE_START, "20")],
     Rate.Kind.SUSPENSION_DAYS: [(_FROM_THE_START, "5")],
     Rate.Kind.READMISSION_DAYS: [(_FROM_THE_START, "30")],
+    Rate.Kind.LARGE_CONSUMER_KWH: [(_FROM_THE_START, "100")],
+    Rate.Kind.LARGE_PV_KW: [(_FROM_THE_START, "25")],
+    Rate.Kind.LARGE_WIND_KW: [(_FROM_THE_START, "100")],
+    Rate.Kind.SHARED_KWH_CT: [(_FROM_THE_START, "10")],
+    Rate.Kind.DEFAULT_SAVING_CT: [(_FROM_THE_START, "3")],
+    Rate.Kind.LEAST_GAIN_PERCENT: [(_FROM_THE_START, "0.5")],
 }
 
 

@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -9,12 +10,16 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from api.fields import Day, Month, Ref
+from api.fields import Day, Month, Ref, period_of
 from api.serializers import Filters, Stored, Strict
 from api.views import Rows, operation
+from billing.factors.newcomers import applicants, newcomer_of
+from billing.factors.proposal import Newcomer, Wishes
 from core import filestore, limits
 from core.errors import Refused
 from members.models import Community
+from meteringpoints.models import MeteringPoint
+from staff import proposals
 from staff.jobs import running
 from staff.models import Job
 from tariffs.models import Tariff
@@ -112,6 +117,38 @@ class BankUpload(Strict):
     dry_run = serializers.BooleanField(default=False, help_text="Only show what it would do.")
 
 
+class NewcomerSerializer(Strict):
+    community = Ref(
+        Community, required=False, help_text="The one it would join, unless the applicant has one."
+    )
+    applicant = serializers.IntegerField(
+        required=False, min_value=1, max_value=10**18, help_text="The id of a waiting enrolment."
+    )
+    plant = serializers.ChoiceField(
+        MeteringPoint.Plant.choices, required=False, help_text="None: a consumer."
+    )
+    size = serializers.DecimalField(
+        max_digits=11,
+        decimal_places=3,
+        min_value=Decimal("0.001"),
+        required=False,
+        help_text="kW of a plant, or kWh a year of a consumer.",
+    )
+
+
+class FactorWishes(Settlement):
+    first_day = Day()
+    last_day = Day()
+    coverage_target = serializers.IntegerField(
+        required=False, min_value=1, max_value=100, help_text="For small consumers, in %."
+    )
+    sales_target = serializers.IntegerField(
+        required=False, min_value=1, max_value=100, help_text="For small plants, in %."
+    )
+    use_room = serializers.BooleanField(default=False, help_text="A point's factors may rise to 100 in all.")
+    newcomer = NewcomerSerializer(required=False)
+
+
 STARTED = {202: JobSerializer}
 
 
@@ -172,12 +209,31 @@ class Jobs(Rows):
         self._require_start(None)
         return self._start(files=[_stored(file) for file in files], **arguments)
 
+    @operation(FactorWishes, STARTED, detail=False)
+    def suggest_factors(
+        self, community: Community | None = None, newcomer: dict[str, Any] | None = None, **wishes: Any
+    ) -> Response:
+        """Propose participation factors from a period's measured values. Changes nothing."""
+        period_of(wishes)
+        return self._start(community, wishes=Wishes(**wishes, newcomer=self._newcomer(**newcomer or {})))
+
+    @operation(None, STARTED)
+    def apply_factors(self, job: Job) -> Response:
+        """Ask the grid operator for the factors that this job has proposed."""
+        return self.shown(proposals.start_applying(self.scope, job, today=self.today), 202)
+
     @operation(None, STARTED)
     def confirm(self, job: Job) -> Response:
         """Carry out what a preview has shown."""
         if not job.is_preview:
             raise Refused(_("This job is not a preview."))
         return self.shown(running.repeat(self.scope, job, dry_run=False), 202)
+
+    def _newcomer(self, applicant: int | None = None, **described: Any) -> Newcomer | None:
+        enrolment = self.scope.restrict(applicants()).filter(pk=applicant).first() if applicant else None
+        if applicant and not enrolment:
+            raise serializers.ValidationError({"newcomer": _("No such enrolment is waiting.")})
+        return newcomer_of(applicant=enrolment, **described)
 
     def _require_start(self, community: Community | None) -> None:
         if not running.may_start(self.scope, self.action, community):

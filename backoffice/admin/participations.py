@@ -89,6 +89,10 @@ class ParticipationAdmin(DetailAdmin):
             recording.record_factor(span, from_day, factor, chosen=chosen)
         return _to_member(self, request, span.member, way == ASK and _ASKED)
 
+    @operation(_("Fix or release the factor"), form=forms.FixedFactorForm)
+    def fix_factor(self, request: HttpRequest, span: Participation, fixed: bool) -> None:
+        recording.fix_factor(span, today=vienna_today(), fixed=fixed)
+
     @operation(_("Change the static share"), form=forms.ShareForm, intro=_CORRECTS, when=_has_share)
     def share_from(
         self,

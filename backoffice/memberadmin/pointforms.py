@@ -23,7 +23,7 @@ from core import formats
 from core.days import ONE_DAY, vienna_today
 from core.identifiers import clean_metering_point
 from members.models import Member
-from membership.spans import continuing
+from membership.spans import continuing, running_enrolment
 from meteringpoints.models import MeteringPoint, Participation
 from tariffs.choice import earliest_tariff_change
 from tariffs.notice import Notice
@@ -82,6 +82,16 @@ class FactorForm(FieldsForm):
         self.fields["way"] = way_field()
         self.fields["chosen"] = forms.BooleanField(
             label=_("The member has chosen this factor"), required=False
+        )
+
+
+class FixedFactorForm(FieldsForm):
+    def prepare(self) -> None:
+        enrolment = running_enrolment(self.subject)
+        self.fields["fixed"] = forms.BooleanField(
+            label=_("Proposals leave this factor alone"),
+            required=False,
+            initial=bool(enrolment and enrolment.factor_is_chosen),
         )
 
 

@@ -23,7 +23,7 @@ class Terms(models.Model):
     static_share_percent = models.DecimalField(
         _("static share in %"), max_digits=7, decimal_places=4, null=True, blank=True
     )
-    factor_is_chosen = models.BooleanField(_("factor chosen by the member"), default=False)
+    factor_is_chosen = models.BooleanField(_("factor fixed by the member or staff"), default=False)
     created_at = models.DateTimeField(_("created at"), default=timezone.now)
 
     class Meta:

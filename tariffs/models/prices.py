@@ -70,8 +70,19 @@ class Rate(models.Model):
         REMINDER_DAYS = "reminder_days", _("reminder when credit lasts fewer days than")
         SUSPENSION_DAYS = "suspension_days", _("suspension when credit lasts fewer days than")
         READMISSION_DAYS = "readmission_days", _("readmission when credit lasts more days than")
+        LARGE_CONSUMER_KWH = "large_consumer_kwh", _("factors: a consumer is large above so many kWh a day")
+        LARGE_PV_KW = "large_pv_kw", _("factors: a PV plant is large above so many kW")
+        LARGE_WIND_KW = "large_wind_kw", _("factors: a wind plant is large above so many kW")
+        SHARED_KWH_CT = "shared_kwh_ct", _("factors: worth of any shared kWh in ct")
+        DEFAULT_SAVING_CT = "default_saving_ct", _("factors: assumed saving in an EEG in ct per kWh")
+        LEAST_GAIN_PERCENT = "least_gain_percent", _("factors: least gain worth a change in %")
 
     OF_THE_GUARD = (Kind.REMINDER_DAYS, Kind.SUSPENSION_DAYS, Kind.READMISSION_DAYS)  # they price no day
+    # Nor do these.
+    OF_FACTORS = (
+        Kind.LARGE_CONSUMER_KWH, Kind.LARGE_PV_KW, Kind.LARGE_WIND_KW,
+        Kind.SHARED_KWH_CT, Kind.DEFAULT_SAVING_CT, Kind.LEAST_GAIN_PERCENT,
+    )  # fmt: skip
 
     kind = models.CharField(_("kind"), max_length=30, choices=Kind.choices)
     first_day = models.DateField(_("first day"))

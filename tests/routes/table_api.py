@@ -80,6 +80,7 @@ WRITING = {
     **{f"low-credit-{name}": OPERATOR for name in ("suspend", "spare", "readmit", "write-off")},
     **{f"bank-lines-{name}": OPERATOR for name in ("assign", "unassign", "answer")},
     "jobs-import-bank": OPERATOR,
+    "jobs-suggest-factors": WRITERS,
     "batch-items-remove": OPERATOR,
     **dict.fromkeys(("members-suspend", "members-readmit", "members-record-refund"), OPERATOR),
     **dict.fromkeys(("jobs-settle", "jobs-charge-fees", "jobs-verify"), OPERATOR),
