@@ -85,8 +85,9 @@ def _clashes(span: Participation, beside: list[Participation]) -> Iterator[tuple
         yield "first_day", cause % {"community": twin.community.code, "period": twin.period}
         return
     if rival := next((other for other in beside if other.member_id != span.member_id), None):
-        cause = _("A point has one holder at a time, and member %(member)s holds this one (%(period)s).")
-        yield "member", cause % {"member": rival.member.number, "period": rival.period}
+        # The rival is in another community, which the reader may not be allowed to see.
+        cause = _("A point has one holder at a time, and another member holds this one (%(period)s).")
+        yield "member", cause % {"period": rival.period}
     # Count and sum only rise on a day when a span starts.
     for day in sorted({max(span.first_day, other.first_day) for other in beside}):
         running = [span, *(other for other in beside if day in other.period)]

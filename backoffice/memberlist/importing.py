@@ -12,7 +12,7 @@ from backoffice.memberlist import openings
 from backoffice.memberlist.eegfaktura.mandates import store_mandates
 from backoffice.memberlist.finding import Form, Found, find_list, rows_of
 from backoffice.memberlist.options import Notes, Options
-from backoffice.memberlist.reading import ADDRESS, MEMBER_FIELDS, POINT_FIELDS, Row
+from backoffice.memberlist.reading import ADDRESS, ALL_MEMBER_FIELDS, POINT_FIELDS, Row
 from backoffice.memberlist.scope import keep_within
 from backoffice.memberlist.summary import Summary
 from backoffice.memberlist.taxstatuses import store_tax_statuses
@@ -32,9 +32,6 @@ _COLUMN_OF_FIELD = {
     "last_day": "active_to",
     "static_share_percent": "static_share",
 }
-
-
-_MEMBER_FIELDS = (*MEMBER_FIELDS, "company", "first_name", "last_name", "register_number")
 
 
 def import_members(
@@ -84,8 +81,12 @@ class _Import:
         balances = self._merged("member", openings.FIELDS)
         openings.check_days(balances, self.today, self.notes)
         members = self._known_members() if self.found.form is Form.BALANCES else self._store_list()
-        if self.found.form is Form.EEGFAKTURA:
+        if self.found.form is Form.EEGFAKTURA and self.within is None:
             self.summary.mandates = store_mandates(self.rows, members, self.today, self.notes)
+        elif self.found.form is Form.EEGFAKTURA:
+            self.notes.warnings.append(
+                _("SEPA mandates are taken over only if the operator imports the file.")
+            )
         day = min(self.options.active_from or self.today, self.today)
         self.summary.openings = openings.post_openings(balances, members, day, user)
         self.summary.warnings = self.notes.skipped + self.notes.warnings
@@ -172,7 +173,7 @@ class _Import:
         return merged
 
     def _store_members(self) -> dict[str, Member]:
-        wanted = self._merged("member", _MEMBER_FIELDS)
+        wanted = self._merged("member", ALL_MEMBER_FIELDS)
         listed = Member.objects.filter(number__in=wanted)
         stored = {each.number: each for each in listed.order_by("pk").select_for_update(no_key=True)}
         # A spreadsheet turns 0012 into 12 and 1001 into 1.001, which would hand the point to a new member.
@@ -192,7 +193,7 @@ class _Import:
                 if key not in values and number not in partly_read:
                     self._refuse(row, key, _("This cell must not be empty."))
             new.append(Member(number=number, **values))
-        self.summary.members = write(new + changed, _MEMBER_FIELDS, len(wanted))
+        self.summary.members = write(new + changed, ALL_MEMBER_FIELDS, len(wanted))
         return {each.number: each for each in listed.all()}
 
     def _store_points(self) -> tuple[dict[str, MeteringPoint], set[int]]:

@@ -25,6 +25,8 @@ from meteringpoints.models import MeteringPoint, Participation
 
 ADDRESS = ("name", "street", "postcode", "town")
 MEMBER_FIELDS = (*ADDRESS, "email", "phone", "iban", "account_holder", "uid")
+# With those that only an EEGFaktura workbook gives.
+ALL_MEMBER_FIELDS = (*MEMBER_FIELDS, "company", "first_name", "last_name", "register_number")
 POINT_FIELDS = ("direction", "site", "rid", "grid_level", "plant", "capacity_kw", "full_feed_in")
 IN_EVERY_ROW = ("member", "metering_point", "direction", "community", "tariff", "active_from")
 _PLANT_ONLY = ("plant", "capacity_kw", "full_feed_in", "tax_status")

@@ -59,4 +59,5 @@ def test_keeps_to_the_given_communities(span):
         load("member;balance\n007;5", within=own)
     with pytest.raises(Refused, match="no community “club”"):
         import_members("list.csv", csv(row()), today=TODAY, within=own)
-    assert load("member;balance\n007;5", within=[span.community_id]).posted == 1
+    with pytest.raises(Refused, match="Only the operator"):
+        load("member;balance\n007;5", within=[span.community_id])
