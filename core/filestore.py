@@ -19,14 +19,15 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def path_of(sha256: str) -> Path:
-    return Path(settings.MEDIA_ROOT, sha256[:2], sha256)
+def path_of(sha256: str, folder: str = "") -> Path:
+    """A `folder` keeps files apart from equal ones that must stay, so that they can be deleted safely."""
+    return Path(settings.MEDIA_ROOT, folder, sha256[:2], sha256)
 
 
-def store(content: bytes) -> str:
+def store(content: bytes, folder: str = "") -> str:
     """Write the file whole or not at all, and return its SHA-256. Call it before the row that names it."""
     sha256 = digest(content)
-    path = path_of(sha256)
+    path = path_of(sha256, folder)
     path.parent.mkdir(parents=True, exist_ok=True)
     handle, draft = tempfile.mkstemp(dir=path.parent, suffix=".part")
     try:
@@ -40,8 +41,8 @@ def store(content: bytes) -> str:
     return sha256
 
 
-def read(sha256: str) -> bytes:
-    path = path_of(sha256)
+def read(sha256: str, folder: str = "") -> bytes:
+    path = path_of(sha256, folder)
     try:
         content = path.read_bytes()
     except FileNotFoundError:

@@ -11,6 +11,7 @@ from core.days import VIENNA
 from core.errors import Refused
 from core.units import to_millionths
 from members.models import Member, User
+from members.outbox import Mail
 from members.references import payment_reference
 from membership import consents, topups
 from membership.checking import checked_application, checked_points, member_from
@@ -78,10 +79,12 @@ def confirm(application: Application, user: User | None, now: datetime) -> Membe
 
 @transaction.atomic
 def expire(now: datetime) -> int:
-    """Delete the applications that were not confirmed in time, with their consents. Returns how many."""
+    """Delete the applications that were not confirmed in time, with consents and mails. Returns how many."""
     lock()
     expired = Application.objects.filter(member=None, expires_at__lt=now)
     Consent.objects.filter(application__in=expired).delete()
+    for application in expired.only("pk"):
+        Mail.objects.filter(key__startswith=application.mail_prefix).delete()
     return expired.delete()[0]
 
 

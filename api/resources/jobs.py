@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
@@ -19,7 +20,7 @@ from core import filestore, limits
 from core.errors import Refused
 from members.models import Community
 from meteringpoints.models import MeteringPoint
-from staff import proposals
+from staff import proposals, uploadedlists
 from staff.jobs import running
 from staff.models import Job
 from tariffs.models import Tariff
@@ -201,7 +202,8 @@ class Jobs(Rows):
         self._require_start(arguments.get("community"))
         codes = {name: each.code for name, each in arguments.items() if isinstance(each, Tariff)}
         arguments |= codes
-        return self._start(file=_stored(file), **arguments)
+        limits.check_size(name := str(file.name), file.size or 0)
+        return self._start(file=uploadedlists.keep(name, file.read(), timezone.now()), **arguments)
 
     @operation(BankUpload, STARTED, detail=False, parser_classes=[MultiPartParser])
     def import_bank(self, files: list[UploadedFile], **arguments: Any) -> Response:

@@ -6,8 +6,10 @@ from typing import Any
 from django import template
 
 from invoices.models import KIND_LABELS
+from staff import uploadedlists
 
 register = template.Library()
+register.filter("is_kept_list", uploadedlists.is_kept)
 
 _DOCUMENTS_SHOWN = 200
 

@@ -37,6 +37,11 @@ class Application(models.Model):
     def data(self) -> ApplicationData:
         return from_json(self.form, ApplicationData)
 
+    @property
+    def mail_prefix(self) -> str:
+        """How the keys of the mails that ask for its confirmation begin."""
+        return f"application:{self.pk}:"
+
 
 class Subject(models.Model):
     """What a text or a consent is about. Without an association or a community it holds for all."""

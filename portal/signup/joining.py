@@ -41,7 +41,7 @@ def mail_link(application: Application, now: datetime) -> None:
     # The address may be a stranger's, so the mail repeats nothing that was typed.
     token = signing.Signer(salt=_SALT, sep=".").sign(application.submission)
     context = {"path": reverse("signup-confirm", args=[token]), "expires_at": application.expires_at}
-    key = f"application:{application.pk}:{now:%Y%m%d%H%M%S%f}"
+    key = f"{application.mail_prefix}{now:%Y%m%d%H%M%S%f}"
     queue_mail(key, application.email, "confirm_application", context, secret=True)
 
 

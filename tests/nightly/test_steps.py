@@ -1,7 +1,8 @@
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -15,14 +16,19 @@ from billing.verification import verify
 from core import filestore
 from core.days import add_months
 from eda.models import Conversation, Process
+from eda.transports import folders
 from invoices.models import Document, DocumentFile
+from members.models import VatStatus
+from members.outbox import Mail
 from members.references import payment_reference
+from membership.models import Application
 from nightly.bankinbox import folder
+from portal.signup import joining
 from tariffs.models import FeeRule
 from tests import factories as f
 from tests.banking.statementfiles import PAYER, elba
 from tests.billing.club import DAY, Club, balance, flex
-from tests.membership.factories import top_up
+from tests.membership.factories import application_data, top_up
 from tests.staff.people import staff_user
 
 CLOSING_DAY = date(2024, 5, 6)
@@ -138,6 +144,29 @@ def test_fees_are_charged_and_payouts_only_drafted(club, night):
     assert balance(club.consumer) == 88
 
 
+def test_a_community_without_a_vat_status_holds_back_only_the_fees_that_it_has_a_share_in(club, night):
+    FeeRule.objects.create(first_day=date(2024, 1, 1), yearly_eur=12, taxable=True)
+    unknown, days = f.CommunityFactory(), {"first_day": DAY, "last_day": DAY, "factor": 50}
+    statuses = list(VatStatus.objects.filter(community=unknown))
+    VatStatus.objects.filter(community=unknown).delete()
+    in_both = f.ConsumerFactory(community=unknown, **days)
+    f.ConsumerFactory(community=club.community, point=in_both.point, member=in_both.member, **days)
+    outcome = night(DAY)
+    assert (outcome.status, f"{unknown.code} hat" in outcome.err) == (1, True)
+    assert (balance(club.consumer), balance(in_both)) == (100 - Decimal("14.40"), 0)
+    VatStatus.objects.bulk_create(statuses)
+    assert (counts(night(DAY))["fees"], balance(in_both)) == (2, Decimal("-14.40"))
+
+
+def test_the_digest_names_what_waits_in_eda(club, night, mailoutbox):
+    operator = staff_user("operator")
+    folders.write(folders.inbox(), "kaputt.xml", b"<Unbekannt/>")
+    night(DAY)
+    (mail,) = (each for each in mailoutbox if each.to == [operator.email])
+    assert "1 EDA-Nachricht" in mail.body
+    assert "/admin/eda/message/?state__exact=set_aside" in mail.body
+
+
 def test_a_document_that_cannot_be_rendered_holds_up_no_other(club, night, monkeypatch):
     club.share(1)
     monkeypatch.setattr("invoices.pdf.render_pdf", lambda content: b"%PDF"[1 // (content.total_eur < 0) :])
@@ -191,3 +220,13 @@ def test_old_damage_is_found_in_its_turn_and_new_damage_at_once(club, night):
     assert sorted(fault for faults in turns for fault in faults) == sorted(verify())
     assert len(verify()) == 2
     assert [night(date(2024, 6, day)).status for day in (1, 2, 3)] == [1, 1, 1]
+
+
+def test_nothing_stays_of_someone_who_never_joined(club, night):
+    long_ago = datetime(2024, 4, 1, tzinfo=UTC)
+    application = joining.submit(application_data(), now=long_ago)
+    Session.objects.create(session_key="half-filled", session_data="", expire_date=long_ago)
+    assert Mail.objects.filter(to=application.email).exists()
+    night(CLOSING_DAY)
+    assert not Mail.objects.filter(to=application.email).exists()
+    assert (Application.objects.count(), Session.objects.count()) == (0, 0)

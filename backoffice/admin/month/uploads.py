@@ -11,6 +11,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -21,6 +22,7 @@ from backoffice.site.pages import Menu, Section, render_page, staff_page, writer
 from core import filestore, limits
 from meteringpoints.models import Delivery
 from meteringpoints.readings import Source
+from staff import uploadedlists
 from staff.jobs import running
 from staff.models import Job
 from staff.scope import Scope
@@ -87,7 +89,7 @@ class MembersUpload(CommunityForm):
         given = dict(self.cleaned_data)
         for name in ("consumer_tariff", "producer_tariff"):
             given[name] = given[name].code if given[name] else ""
-        given["file"] = _stored(given["file"])
+        given["file"] = uploadedlists.keep(given["file"].name, given["file"].read(), timezone.now())
         return running.start(self.scope, "import_members", dry_run=True, **given)
 
 
