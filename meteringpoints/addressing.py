@@ -100,4 +100,4 @@ def _not_yours(name: str) -> BadFile:
 
 
 def _unclear(name: str) -> BadFile:
-    return BadFile(name, "", _("It is unclear which community this is for. Name it with --community CODE."))
+    return BadFile(name, "", _("It is unclear which community this is for. Choose one (--community)."))

@@ -146,7 +146,7 @@ class _Run:
 
 def _faults(report: Report, own: list[str], chosen: str) -> Iterator[str]:
     if not report.iban:
-        yield _("The file names no account. Choose one of the operator's, with --account IBAN.")
+        yield _("The file names no account. Choose one of the operator's (--account).")
     elif report.iban not in own:
         yield _(
             "The account %(iban)s is not the operator's. If it should be, add it as a bank account first."

@@ -35,9 +35,7 @@ def send_outbox(part: Part) -> Done:
     outcomes = send_due(timezone.now())
     done = Done(outcomes[Mail.Status.SENT])
     if outcomes.total() > done.count:
-        done.problems.append(
-            _("Not every mail could be sent. `teilstrom send_mails` lists them and tries again.")
-        )
+        done.problems.append(_("Not every mail could be sent. The admin lists them, each with its cause."))
     return done
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import re
 import threading
 from dataclasses import asdict
 from datetime import timedelta
@@ -25,6 +26,8 @@ from staff.models import Job
 from staff.scope import Scope
 
 logger = logging.getLogger(__name__)
+# A message that commands and jobs share names the command's option like this: (--community)
+_OPTION = re.compile(r" \(--[a-z-]+\)")
 
 
 def may_start(scope: Scope, kind: str, community: Community | None = None) -> bool:
@@ -111,9 +114,11 @@ def run(job_id: int) -> None:
             context = Run(job.community, within, job.user, vienna_today(), beat.step)
             outcome = kind.work(context, msgspec.convert(job.arguments, kind.arguments))
             ending["state"] = Job.State.PROBLEMS if outcome.problems else Job.State.DONE
+            for texts in (outcome.warnings, outcome.problems):
+                texts[:] = [_OPTION.sub("", text) for text in texts]
             ending["result"] = asdict(outcome)
         except Refused as refusal:
-            ending["error"] = str(refusal)
+            ending["error"] = _OPTION.sub("", str(refusal))
         except Exception:
             logger.exception("Job %d failed", job_id)
             ending["error"] = _("An unexpected error stopped the job. The server's log has the details.")

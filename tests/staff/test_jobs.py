@@ -14,6 +14,7 @@ from invoices.models import Document
 from members.models import Member
 from members.outbox import Mail
 from meteringpoints.models import DaySeries
+from staff import uploadedlists
 from staff.jobs import pulse, registry, running
 from staff.jobs.registry import Outcome, job_kind
 from staff.models import Job
@@ -40,11 +41,11 @@ def stored(name, text):
 
 
 def member_list(community, town="Graz"):
-    return stored(
-        "list.csv",
+    text = (
         "member,name,street,postcode,town,metering_point,direction,community,tariff,active_from\n"
-        f"7,Nora Neu,Weg 1,8010,{town},{f.point_number(7)},consumption,{community.code},buy,2026-01-01\n",
+        f"7,Nora Neu,Weg 1,8010,{town},{f.point_number(7)},consumption,{community.code},buy,2026-01-01\n"
     )
+    return uploadedlists.keep("list.csv", text.encode(), timezone.now())
 
 
 def test_a_preview_of_the_close_issues_nothing_until_it_is_confirmed(operator, client):
@@ -108,6 +109,18 @@ def test_imports_by_staff_keep_to_their_community(db):
     job = running.start(Scope.of(staff_user("operator")), "import_energy", ours.community, files=[table])
     assert job.result["data"]["new"] == 1
     assert job not in staff.all(Job)
+
+
+def test_a_job_names_no_option_of_a_command(operator, kind):
+    def work(run, arguments):
+        if run.community:
+            raise Refused("Choose one (--community).")
+        return Outcome(warnings=["No day (--active-from), so"], problems=["Set it (--number-prefix)."])
+
+    kind(work)
+    assert running.start(operator, "trial", f.CommunityFactory()).error == "Choose one."
+    result = running.start(operator, "trial").result
+    assert result["warnings"] + result["problems"] == ["No day, so", "Set it."]
 
 
 def test_an_import_records_who_changed_what(operator):
