@@ -1,5 +1,6 @@
 """A member's own Zero gifts. No answer here depends on who, if anyone, has the named point."""
 
+from collections.abc import Collection
 from datetime import date
 
 from django.db import transaction
@@ -70,8 +71,34 @@ def end(gift: GiftWish | Gift, *, today: date) -> None:
     last_day = earliest_end(gift, today=today)
     if isinstance(gift, Gift):
         end_gift(gift, last_day)
-    elif last_day < gift.first_day:
-        GiftWish.objects.filter(pk=gift.pk).delete()
     else:
-        GiftWish.objects.filter(pk=gift.pk).update(last_day=last_day)
+        _end_wish(gift, last_day)
     wishedgifts.fulfil_wishes(gift.member)
+
+
+@transaction.atomic
+def end_on(gift: Gift, last_day: date, *, within: Collection[int] | None = None) -> None:
+    """For staff, whom no notice period binds. The wishes behind a gift end with it, or it would come back.
+
+    `within` are the ids of the communities that may be affected. A wish holds in all of its plant's.
+    """
+    wishedgifts.lock()
+    wishes = []
+    if hasattr(gift, "wished"):
+        later = gift.member.participations.overlapping(Period(last_day)).filter(point=gift.producer_id)
+        if within is not None and later.exclude(community__in=within).exists():
+            raise Refused(_("Only the operator can make this change. Please ask them."))
+        behind = gift.member.gift_wishes.overlapping(gift.period).filter(producer=gift.producer_id)
+        wishes = list(behind.filter(recipient__in=gift.recipients.values("point__number")))
+    end_gift(gift, last_day)
+    for each in wishes:
+        # Withdrawing a gift leaves the ones before it as they are.
+        _end_wish(each, min(max(last_day, gift.first_day - ONE_DAY), each.last_day or date.max))
+    wishedgifts.fulfil_wishes(gift.member)
+
+
+def _end_wish(wish: GiftWish, last_day: date) -> None:
+    if last_day < wish.first_day:
+        GiftWish.objects.filter(pk=wish.pk).delete()
+    else:
+        GiftWish.objects.filter(pk=wish.pk).update(last_day=last_day)

@@ -9,7 +9,8 @@ from allocation.models import Gift
 from api.fields import Cleaned, Day, Ref
 from api.serializers import Filters, LastDay, Stored, Strict
 from api.views import Rows, operation
-from billing.gifts import end_gift, give
+from billing import wishes
+from billing.gifts import give
 from core.identifiers import clean_metering_point
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint
@@ -58,5 +59,5 @@ class Gifts(Rows):
     @operation(LastDay, {200: GiftSerializer, 204: None})
     def end(self, gift: Gift, last_day: date) -> Response:
         """A last day before the first withdraws the gift altogether."""
-        end_gift(gift, last_day)
+        wishes.end_on(gift, last_day, within=self.scope.community_ids)
         return self.shown(gift) if gift.pk else Response(status=204)

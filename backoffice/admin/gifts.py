@@ -8,15 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from allocation.models import Gift
 from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
 from backoffice.memberadmin.pointforms import GiftEndForm
+from backoffice.site.access import scope_of
 from backoffice.site.operations import operation
 from backoffice.site.pages import Menu, Section
-from billing.gifts import end_gift
+from billing import wishes
 from staff.scope import Scope
-
-
-def _is_by_staff(gift: Gift) -> bool:
-    """Each settlement brings the others back in line with the member's wishes."""
-    return not hasattr(gift, "wished")
 
 
 @admin.register(Gift)
@@ -36,9 +32,9 @@ class GiftAdmin(DetailAdmin):
                 for each in gift.recipients.select_related("point", "member")
             ),
         ]
-        own = _("The member made this gift in the portal, and ends it there.")
-        return {"facts": facts, "notes": [] if _is_by_staff(gift) else [own]}
+        own = _("The member made this gift in the portal. Ending it here also ends it there.")
+        return {"facts": facts, "notes": [own] if hasattr(gift, "wished") else []}
 
-    @operation(_("End this gift"), form=GiftEndForm, when=_is_by_staff)
+    @operation(_("End this gift"), form=GiftEndForm)
     def end(self, request: HttpRequest, gift: Gift, last_day: date) -> None:
-        end_gift(gift, last_day)
+        wishes.end_on(gift, last_day, within=scope_of(request).community_ids)

@@ -21,7 +21,7 @@ from backoffice.site.operations import LIST, ROW, SELECTION, operation
 from backoffice.site.pages import Menu, Section, operators
 from banking.bankaccounts import change_bank_account
 from billing.byhand import post_by_hand
-from billing.privacy.erasure import erase_or_note
+from billing.privacy.erasure import detach_log_in, erase_or_note
 from core import formats
 from core.days import Period, vienna_today
 from core.errors import Refused
@@ -117,10 +117,26 @@ class MemberAdmin(DetailAdmin):
         intro=_("Mails a link for choosing a password, at most once a day."),
         when=lambda member: invitations.without_login(Member.objects.filter(pk=member.pk)).exists(),
     )
-    def invite(self, request: HttpRequest, member: Member) -> None:
+    def invite(self, request: HttpRequest, member: Member) -> object:
         if not member.email:
             raise Refused(str(_("The member has no e-mail address.")))
-        invitations.invite(Member.objects.filter(pk=member.pk), str(vienna_today()))
+        if not invitations.invite(Member.objects.filter(pk=member.pk), str(vienna_today())):
+            return _("This address has been invited today already. “Forgot your password” also sends a link.")
+        return None
+
+    @operation(
+        _("Reset the portal log-in"),
+        intro=_(
+            "For a lost mailbox or phone, or if the invitation reached the wrong person. The present log-in "
+            "loses this membership at once. First make sure that it is really the member who asks, and "
+            "correct their e-mail address."
+        ),
+        when=lambda member: member.user_id,
+    )
+    def reset_log_in(self, request: HttpRequest, member: Member) -> object:
+        require_whole_member(scope_of(request), member)
+        detach_log_in(member, now=timezone.now())
+        return _("Now invite the member to the portal again.")
 
     @operation(
         _("Suspend consumption"),

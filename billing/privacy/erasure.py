@@ -17,6 +17,7 @@ from core import filestore
 from core.days import VIENNA
 from eda import privacy as eda_privacy
 from invoices.models import DocumentFile
+from members.mail import queue_mail
 from members.models import Member, User
 from members.outbox import Mail
 from membership import setup
@@ -56,7 +57,7 @@ def erase_or_note(member: Member, *, now: datetime) -> list[str]:
     point_ids = _erase_records(member, has_books)
     _erase_details(member, has_books, now)
     user_id, email = None, ""
-    if user and not user.is_staff and not user.members.exists():
+    if user and _is_unused(user):
         user_id, email = user.pk, user.email
         _erase_log_in(user)
     member_erased.send(Member, member=member, name=name, user_id=user_id, email=email, point_ids=point_ids)
@@ -65,6 +66,23 @@ def erase_or_note(member: Member, *, now: datetime) -> list[str]:
 
 def withdraw_request(member: Member) -> None:
     ErasureRequest.objects.filter(member=member).delete()
+
+
+@transaction.atomic
+def detach_log_in(member: Member, *, now: datetime) -> None:
+    """For a lost mailbox or second factor, or an invitation that reached the wrong person."""
+    if not (user := member.user):
+        return
+    member.user = None
+    member.save(update_fields=["user"])
+    # Without the member, since the address may be a stranger's.
+    queue_mail(f"login:detached:{user.pk}:{now.isoformat()}", user.email, "login/detached", {})
+    if _is_unused(user):
+        _erase_log_in(user)
+
+
+def _is_unused(user: User) -> bool:
+    return not user.is_staff and not user.members.exists()
 
 
 def _erase_mails(member: Member) -> None:

@@ -1,5 +1,4 @@
 import pytest
-from auditlog.context import auditlog_value
 from django.test import Client
 from django.urls import reverse
 
@@ -71,10 +70,3 @@ def boss(club):
 @pytest.fixture
 def treasurer(club):
     return Desk("staff", club)
-
-
-@pytest.fixture(autouse=True)
-def forget_the_actor():
-    """django-auditlog keeps a request's user beyond the request, and so into the next test."""
-    yield
-    auditlog_value.set({})

@@ -12,8 +12,9 @@ from billing.gifts import give
 from billing.models import ErasureRequest
 from core.days import ONE_DAY, vienna_today
 from members.mail import Mail
-from members.models import Member
+from members.models import Member, User
 from membership import consents, grid, leaving
+from portal.logins import login_for
 from tariffs.models import Tariff, ZeroSheet
 from tests.billing.club import Club
 from tests.factories import LONG_AGO, ConsumerFactory, MemberFactory, ProducerFactory, point_number
@@ -130,6 +131,34 @@ def test_inviting_twice_sends_one_mail(treasurer, member):
     treasurer.do(member, "invite")
     treasurer.do_all([member], "invite")
     assert Mail.objects.get().to == member.email
+
+
+class TestResettingTheLogIn:
+    @pytest.fixture
+    def user(self, member, client):
+        member.user = login_for("falsch@example.org", "a long invented phrase")
+        member.save()
+        client.force_login(member.user)
+        return member.user
+
+    def test_shuts_the_old_one_out_and_allows_a_new_invitation(self, treasurer, member, user, client):
+        assert client.get("/portal/").status_code == 200
+        treasurer.do(member, "reset_log_in")
+        assert client.get("/portal/").status_code == 302
+        assert not User.objects.filter(pk=user.pk).exists()
+        treasurer.do(member, "invite")
+        notice, invitation = Mail.objects.order_by("pk")
+        assert (notice.to, invitation.to) == (user.email, member.email)
+        assert member.name not in notice.body
+
+    def test_another_membership_keeps_it(self, treasurer, member, user):
+        farm = MemberFactory(user=user)
+        treasurer.do(member, "reset_log_in")
+        assert list(user.members.all()) == [farm]
+
+    def test_is_the_operators_for_a_shared_member(self, treasurer, member, user, beg):
+        ConsumerFactory(member=member, community=beg)
+        assert "Betreiber" in treasurer.refused(member, "reset_log_in")
 
 
 def test_erasure_waits_for_what_stands_in_the_way(boss, member):

@@ -4,6 +4,8 @@ from decimal import Decimal
 import pytest
 
 from allocation.models import Gift
+from billing import wishes
+from billing.wishedgifts import fulfil_wishes
 from core.days import ONE_DAY, add_months, vienna_today
 from membership import grid
 from tariffs.models import ZeroSheet
@@ -120,3 +122,28 @@ def test_a_gift_is_made_and_ended(treasurer, plant, span):
     assert span.member.name in treasurer.page(gift).text
     treasurer.do(gift, "end", last_day="2026-06-30")
     assert Gift.objects.get().last_day == date(2026, 6, 30)
+
+
+class TestEndingAGiftFromThePortal:
+    @pytest.fixture
+    def gift(self, plant, span):
+        ZeroSheet.objects.create(first_day=LONG_AGO, window="day", service_fee_ct=2, max_recipients=5)
+        wishes.wish(plant.member, plant.point, span.point.number, today=DAY - ONE_DAY)
+        return Gift.objects.get()
+
+    @pytest.mark.parametrize(("last_day", "left"), [(DAY, [DAY]), (DAY - ONE_DAY, [])])
+    def test_it_does_not_come_back(self, treasurer, gift, last_day, left):
+        treasurer.do(gift, "end", last_day=last_day)
+        fulfil_wishes()
+        for rows in (Gift.objects, gift.member.gift_wishes):
+            assert list(rows.values_list("last_day", flat=True)) == left
+
+    def test_withdrawing_a_later_gift_leaves_the_earlier_one(self, treasurer, club, plant, gift):
+        wishes.wish(plant.member, plant.point, ConsumerFactory(community=club).point.number, today=DAY)
+        treasurer.do(Gift.objects.get(first_day=DAY + ONE_DAY), "end", last_day=LONG_AGO)
+        assert list(Gift.objects.values_list("pk", "last_day")) == [(gift.pk, DAY)]
+
+    def test_a_plant_in_two_communities_is_left_to_the_operator(self, boss, treasurer, plant, beg, gift):
+        ProducerFactory(community=beg, point=plant.point, member=plant.member, factor=40)
+        assert "Betreiber" in treasurer.refused(gift, "end")
+        boss.do(gift, "end")
