@@ -16,6 +16,7 @@ from core import formats
 from core.days import ONE_DAY, Period, runs, vienna_today
 from core.units import CENT, from_millionths, round_to
 from members.models import Member
+from membership.models import Enrolment
 from membership.overview import points_of
 from membership.topups import top_up_missing_eur
 from meteringpoints.models import MeteringPoint
@@ -23,6 +24,7 @@ from portal.access import member_required
 from portal.pages.statement import charges_of
 
 MOST_WAITS = 5
+_JOINING = (*Enrolment.WAITING, Enrolment.Status.GRID_CONSENT)
 
 
 @require_safe
@@ -36,7 +38,7 @@ def overview(request: HttpRequest, member: Member) -> HttpResponse:
     standing, limits = standings([member.pk], today)[member.pk], Thresholds.on(today)
     if standing.is_cut_off:
         suggested_eur = standing.suggested_eur(limits)
-    waits = waiting_for(member)
+    waits, points = waiting_for(member), points_of(member, today)
     context = {
         "member": member,
         "reach": reach,
@@ -46,7 +48,8 @@ def overview(request: HttpRequest, member: Member) -> HttpResponse:
         "first_top_up_eur": first_top_up_eur,
         "debt_eur": debt_eur,
         "suggested_eur": suggested_eur or None,
-        "points": points_of(member, today),
+        "points": points,
+        "is_joining": any(each.status in _JOINING for each in points),
         "waits": [(wait, _spans(wait.days)) for wait in waits[:MOST_WAITS]],
         "more_waits": len(waits[MOST_WAITS:]),
         **_latest_month(member),

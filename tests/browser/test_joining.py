@@ -19,8 +19,10 @@ def test_an_applicant_joins_and_reads_the_first_invoice(page, check, mailoutbox)
         check(page)
         page.locator("main").get_by_text(name, exact=True).last.click()
 
-    def status_is(text):
-        page.goto("/mitglied-werden/status/")
+    def status_is(text, *, is_waiting=True):
+        page.goto("/portal/" if is_waiting else "/mitglied-werden/status/")
+        if is_waiting:
+            page.get_by_role("link", name="Stand deiner Anmeldung").click()
         expect(page.locator(".badge")).to_have_text(text)
         check(page)
 
@@ -82,7 +84,7 @@ def test_an_applicant_joins_and_reads_the_first_invoice(page, check, mailoutbox)
     admit(member.enrolments.get(), today=today)
     status_is(re.compile("Netzbetreiber"))
     confirm_due(today)
-    status_is(re.compile("teil|aktiv"))
+    status_is(re.compile("teil|aktiv"), is_waiting=False)
 
     consumer = member.participations.get()
     month = Period.month_of(consumer.first_day)
