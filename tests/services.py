@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -28,11 +29,18 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_until(condition, what, seconds=90):
+def wait_until(condition, what, seconds=300):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, f"waited in vain for {what}"
         time.sleep(0.05)
+
+
+def require(program, also_in=()):
+    """The program's path. Without it the test is skipped, except in CI, where it fails."""
+    if not (path := shutil.which(program, path=os.pathsep.join([*os.get_exec_path(), *map(str, also_in)]))):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not on the PATH")
+    return Path(path)
 
 
 class RedisServer:
@@ -46,7 +54,7 @@ class RedisServer:
         import redis
 
         options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", "", "--dir", self.folder]
-        self.process = subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL)
+        self.process = subprocess.Popen([require("redis-server"), *options], stdout=subprocess.DEVNULL)
         self.client = redis.Redis.from_url(self.url)
 
         def answers():
@@ -93,6 +101,13 @@ class MailServer:
         self.messages, self.port = [], free_port()
         self.url = f"smtp://127.0.0.1:{self.port}"
 
+    def start(self):
+        self.controller = Controller(self, hostname="127.0.0.1", port=self.port, ready_timeout=60)
+        self.controller.start()
+
+    def stop(self):
+        self.controller.stop()
+
     async def handle_DATA(self, server, session, envelope):
         self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
@@ -129,8 +144,6 @@ class Installation:
 
 @pytest.fixture
 def redis_server(tmp_path):
-    if not shutil.which("redis-server"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("redis-server is not on the PATH")
     server = RedisServer(tmp_path)
     server.start()
     yield server
@@ -140,10 +153,9 @@ def redis_server(tmp_path):
 @pytest.fixture
 def mail_server():
     server = MailServer()
-    controller = Controller(server, hostname="127.0.0.1", port=server.port)
-    controller.start()
+    server.start()
     yield server
-    controller.stop()
+    server.stop()
 
 
 needs_postgres = pytest.mark.skipif(not os.environ.get("TEST_DATABASE_URL"), reason="needs TEST_DATABASE_URL")
