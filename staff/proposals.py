@@ -14,7 +14,7 @@ from staff.scope import Scope
 
 
 def proposal_of(job: Job) -> Proposal:
-    if job.kind != "suggest_factors" or job.state != Job.State.DONE:
+    if job.kind != "suggest_factors" or "data" not in job.result:
         raise Refused(_("This job holds no proposal of factors."))
     return msgspec.convert(job.result["data"], Proposal)
 

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
 
+from backoffice.memberadmin.fields import day_field
 from backoffice.site.forms import StaffForm
 from backoffice.site.pages import Menu, Section, render_page, staff_page, writers
 from billing.factors.newcomers import applicants, newcomer_of
@@ -38,8 +39,8 @@ class WishesForm(StaffForm):
         label=_("community"),
         help_text=_("Only a proposal for all communities can move a point's split between them."),
     )
-    first_day = forms.DateField(label=_("first day"), initial=lambda: vienna_today() - _USUAL_PERIOD)
-    last_day = forms.DateField(label=_("last day"), initial=lambda: vienna_today() - ONE_DAY)
+    first_day = day_field(_("first day"), initial=lambda: vienna_today() - _USUAL_PERIOD)
+    last_day = day_field(_("last day"), initial=lambda: vienna_today() - ONE_DAY)
     coverage_target = forms.IntegerField(
         label=_("target for the coverage of small consumers in %"),
         help_text=_("Without a target, no large consumer is cut."),
@@ -92,8 +93,6 @@ class WishesForm(StaffForm):
         data = dict(self.cleaned_data)
         if data["last_day"] < data["first_day"]:
             raise Refused(str(_("The last day lies before the first.")))
-        if data["first_day"].year < 2000 or data["last_day"].year > 2099:
-            raise Refused(str(_("Choose days between the years 2000 and 2099.")))
         community, joins = data.pop("community"), data.pop("joins", None)
         described = {name: data.pop(name) for name in ("applicant", "plant", "size")}
         newcomer = newcomer_of(joins or community, **described) if any(described.values()) else None

@@ -43,6 +43,11 @@ class Line:
     cases: list[Case]
 
     @property
+    def most_kwh(self) -> Decimal:
+        """Each line has its own scale, or a wind turbine would leave the households no bar."""
+        return max(case.kwh for case in self.cases)
+
+    @property
     def difference_kwh(self) -> Decimal:
         return max(abs(case.kwh - self.cases[0].kwh) for case in self.cases)
 
@@ -68,10 +73,6 @@ def _lines(rows: Iterable[Row], key: Callable[[Row], str], labels: dict[str, str
         Line(*group, own, [_case(name, label, own) for name, label in labels.items()])
         for group, own in sorted(groups.items())
     ]
-
-
-def _most_kwh(lines: Iterable[Line]) -> Decimal:
-    return max((case.kwh for line in lines for case in line.cases), default=Decimal(0))
 
 
 @register.filter
@@ -100,8 +101,6 @@ def what_if(context: template.Context, job: Job) -> dict[str, Any]:
         "job": job,
         "communities": [(line, "") for line in communities],
         "members": [(line, names.get(line.key, "")) for line in page],
-        "most_of_communities": _most_kwh(communities),
-        "most_of_members": _most_kwh(page),
         "page": page,
         "may_apply": is_open and context["may_start"],
         "is_applied": not (is_open or refusal) and any(row.changes for row in rows),

@@ -20,7 +20,7 @@ from meteringpoints.models import Participation
 def open_changes(
     proposal: Proposal, *, today: date, community: Community | None = None
 ) -> list[tuple[Row, Participation]]:
-    """What is to be asked for: all changes, or none if they have been. Refuses a proposal that is outdated."""
+    """What is to be asked for: all changes, or none if they have been. Refuses an outdated proposal."""
     entries = {
         (entry.span.point.number, entry.span.community.code): entry
         for entry in roster(today + timedelta(days=1), today=today, community=community)

@@ -52,7 +52,7 @@ def suggest_factors(
     study.fill_in(factors)
     if wishes.newcomer:
         study.add(wishes.newcomer, factors)
-    return study.summed_up()
+    return study.summed_up(period)
 
 
 def _row(span: Participation, held: Hold | None = None) -> Row:
@@ -165,8 +165,12 @@ class _Study:
             row.with_newcomer = self.values.figures(each, shared_kwh)
         self.lines.append(wording.about_newcomer(newcomer, span.community.code, float(kwh.sum()), shared[-1]))
 
-    def summed_up(self) -> Suggestion:
+    def summed_up(self, period: Period) -> Suggestion:
         lacking = self.measured.has_gaps[self.points]
         with_gaps = {row.metering_point for row, lacks in zip(self.rows, lacking, strict=True) if lacks}
-        warnings = [*wording.about_data(self.proposal, with_gaps, self.values), *self.warnings]
-        return Suggestion(self.proposal, [*wording.summary(self.proposal), *self.lines], warnings)
+        warnings = [
+            *wording.about_losers(self.proposal),
+            *self.warnings,
+            *wording.about_data(self.proposal, with_gaps, self.values),
+        ]
+        return Suggestion(self.proposal, [*wording.summary(self.proposal, period), *self.lines], warnings)

@@ -1,5 +1,7 @@
 """What a proposal says in words."""
 
+import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 
@@ -10,12 +12,13 @@ from django.utils.translation import ngettext
 from allocation.factors.cutting import Cut
 from billing.factors.proposal import Figures, Newcomer, Proposal
 from billing.factors.valuing import Values
-from core.days import list_days
+from core.days import Period, list_days
 from core.units import round_to
 from meteringpoints.models import MeteringPoint
 from tariffs.models import Rate
 
 _MOST_NAMED = 5
+_FELT_LOSS_PERCENT, _FELT_LOSS_KWH = 10, Decimal(1)
 
 
 def _number(value: Decimal | float, places: int = 1) -> str:
@@ -27,9 +30,12 @@ def _some(names: Collection[str]) -> str:
     return ", ".join(sorted(names)[:_MOST_NAMED]) + (f" (+{rest})" if rest > 0 else "")
 
 
-def summary(proposal: Proposal) -> Iterator[str]:
-    days = ngettext("Worked out from %(count)d day.", "Worked out from %(count)d days.", proposal.days)
-    yield days % {"count": proposal.days}
+def summary(proposal: Proposal, period: Period) -> Iterator[str]:
+    yield ngettext(
+        "Worked out from %(count)d day (%(period)s).",
+        "Worked out from %(count)d days (%(period)s).",
+        proposal.days,
+    ) % {"count": proposal.days, "period": period}
     if not (count := sum(row.changes for row in proposal.rows)):
         yield _("No change of a factor is worth making.")
         return
@@ -42,7 +48,27 @@ def summary(proposal: Proposal) -> Iterator[str]:
     ) % {"count": count, "before": _number(before), "after": _number(after)}
     if proposal.worth > proposal.worth_before:
         line = _("Counting the saving on grid fees, no split is more than %(percent)s %% better.")
-        yield line % {"percent": _number(100 * (proposal.bound / proposal.worth - 1), 2)}
+        percent = max(math.ceil(10_000 * (proposal.bound / proposal.worth - 1)), 1) / 100
+        yield line % {"percent": _number(percent, 2)}
+
+
+def about_losers(proposal: Proposal) -> Iterator[str]:
+    """What shares the most in all can still take from some. A cut is meant to, and has its own line."""
+    before: dict[tuple[str, bool], Decimal] = defaultdict(Decimal)
+    after = before.copy()
+    for row in proposal.rows:
+        if row.current and row.proposed:
+            before[row.member, row.feeds_in] += row.current.kwh
+            after[row.member, row.feeds_in] += row.proposed.kwh
+    cut = {(row.member, row.feeds_in) for row in proposal.rows if row.is_cut}
+    members = {
+        key[0]
+        for key, kwh in before.items()
+        if key not in cut and kwh - after[key] > max(kwh * _FELT_LOSS_PERCENT / 100, _FELT_LOSS_KWH)
+    }
+    if members:
+        line = _("These members would buy or sell over %(percent)d %% less than today: %(members)s.")
+        yield line % {"percent": _FELT_LOSS_PERCENT, "members": _some(members)}
 
 
 def about_data(proposal: Proposal, with_gaps: Collection[str], values: Values) -> Iterator[str]:
@@ -64,12 +90,18 @@ def about_data(proposal: Proposal, with_gaps: Collection[str], values: Values) -
 
 def about_cut(code: str, cut: Cut, target: float, losses: Sequence[tuple[Figures, Figures]]) -> str:
     """`losses` holds the figures of each large point without the cut and with it."""
+    level = _("sales of small plants") if cut.feeds_in else _("coverage of small consumers")
     facts = {
-        "subject": f"{code}, {_('sales of small plants') if cut.feeds_in else _('coverage of small consumers')}",
+        "subject": f"{code}, {level}",
         "target": _number(100 * target, 0),
         "before": _number(100 * cut.level_before),
         "level": _number(100 * cut.level),
     }
+    if cut.percent is None and facts["level"] == facts["before"]:
+        line = _(
+            "%(subject)s: %(level)s %% misses the target of %(target)s %%, and no cut would change that."
+        )
+        return line % facts
     if cut.percent is None:
         line = _(
             "%(subject)s: the target of %(target)s %% cannot be reached. The deepest cut would lead from "

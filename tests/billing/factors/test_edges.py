@@ -55,6 +55,23 @@ def test_staff_fix_a_factor(region, client):
     assert region.factors() == {"eeg": 50, "beg": 50}
 
 
+def test_the_api_fixes_a_factor(region):
+    Api(can_write=True, reaches_all=True).post(
+        f"participations/{region.in_eeg.pk}/fix-factor/", 204, fixed=True
+    )
+    assert region.factors() == {"eeg": 50, "beg": 50}
+
+
+def test_a_proposal_whose_result_was_erased_shows_nothing_and_is_not_applied(region, client):
+    client.force_login(staff_user("operator"))
+    ask(client)
+    Job.objects.update(result={})
+    job = Job.objects.get()
+    assert "what-if" not in client.get(job.get_absolute_url()).text
+    page = client.post(reverse("admin-factors-apply", args=[job.pk]), follow=True)
+    assert "enthält keinen Vorschlag" in page.text
+
+
 def test_the_api_proposes_and_applies(region):
     api = Api(can_write=True, reaches_all=True)
     newcomer = {"community": "eeg", "plant": "pv", "size": "30"}

@@ -58,7 +58,13 @@ def test_weights_the_eeg_by_the_entered_saving(region):
     GridOperator.objects.create(code="AT009999", name="Netz", area="graz")
     GridSaving.objects.create(area="graz", first_day=f.LONG_AGO, level_7_ct=5)
     found = region.suggest()
-    assert (found.proposal.worth, found.warnings) == (pytest.approx(8 * 1.5 + 2), [])
+    assert found.proposal.worth == pytest.approx(8 * 1.5 + 2)
+    assert not any("assumed" in warning for warning in found.warnings)
+
+
+def test_names_the_members_who_would_lose(region):
+    # The BEG's plant sells 2 kWh instead of 5. The consumer buys 10 kWh either way.
+    assert region.suggest().warnings[0].endswith(f"10 % less than today: {region.plants[1].member.number}.")
 
 
 def test_leaves_a_fixed_factor_alone_until_it_is_released(region):
@@ -124,7 +130,14 @@ class TestTargets:
     def test_100_kwh_a_day_are_not_large(self, region):
         region.consumer(region.eeg, 100)
         found = region.suggest(region.eeg, coverage_target=32)
-        assert "the target of 32 % cannot be reached" in found.warnings[-1]
+        assert "7.6 % misses the target of 32 %, and no cut would change that" in found.warnings[0]
+        assert not any(row.changes for row in found.proposal.rows)
+
+    def test_proposes_no_cut_that_falls_short(self, region):
+        region.consumer(region.eeg, 1100)
+        found = region.suggest(region.eeg, coverage_target=60)
+        # 8 / 1,105 today, and 8 / (5 + 11) with a factor of 1.
+        assert "The deepest cut would lead from 0.7 % to 50.0 %" in found.warnings[0]
         assert not any(row.changes for row in found.proposal.rows)
 
     def test_cuts_a_large_plant(self, region):
@@ -152,7 +165,7 @@ class TestNewcomer:
     def test_says_when_there_is_none_of_that_type(self, region):
         found = region.suggest(newcomer=Newcomer(community=region.eeg.pk, plant="wind", size=Decimal(30)))
         assert found.proposal.newcomer is None
-        assert "New plant (wind, 30.0 kW) cannot be estimated" in found.warnings[-1]
+        assert "New plant (wind, 30.0 kW) cannot be estimated" in found.warnings[1]
 
 
 def test_asks_no_query_per_point(region, django_assert_num_queries):
