@@ -1,14 +1,32 @@
 """What members are told about debits and payouts."""
 
 from collections.abc import Iterable
+from datetime import timedelta
+
+from django.db.models import CharField, Exists, OuterRef, QuerySet, Value
+from django.db.models.functions import Cast, Concat
 
 from banking.models import BankSettings, Batch, BatchItem
 from core.units import from_millionths
-from members.mail import Composer, queue_and_send
+from members.mail import Composer, Mail, queue_and_send
+
+_NOTICE = "debit_notice"
 
 
 def debits_announced(batch: Batch, items: Iterable[BatchItem], settings: BankSettings) -> None:
-    _tell("debit_notice", items, day=batch.due_on, settings=settings)
+    _tell(_NOTICE, items, day=batch.due_on, settings=settings)
+
+
+def unannounced(batch: Batch) -> QuerySet[BatchItem]:
+    """The debits under way whose announcement has not left, or left too late for the notice period."""
+    if not (batch.collects and batch.due_on and batch.state == Batch.State.RELEASED):
+        return batch.items.none()
+    in_time = Mail.objects.filter(
+        key=Concat(Value(f"{_NOTICE}:"), Cast(OuterRef("pk"), CharField())),
+        status=Mail.Status.SENT,
+        sent_at__date__lte=batch.due_on - timedelta(days=BankSettings.load().notice_days),
+    )
+    return batch.items.filter(~Exists(in_time), state=BatchItem.State.UNDER_WAY)
 
 
 def debits_called_off(batch: Batch, items: Iterable[BatchItem]) -> None:

@@ -40,22 +40,24 @@ def _dues(
     with translation.override("de"):
         labels = {purpose: capfirst(str(label)) for purpose, label in BatchItem.Purpose.choices}
     for item in items:
-        for leg, amount in _sources(item):
-            amounts = {leg: -sign * amount, IN_TRANSIT: sign * amount}
-            cause = f"{kind}:{item.pk}:{leg.community_id or 0}"
+        for community_id, sources in _sources(item).items():
+            amounts = {Leg(each, item.member_id, community_id): -sign * sources[each] for each in sources}
+            amounts[IN_TRANSIT] = sign * sum(sources.values())
+            cause = f"{kind}:{item.pk}:{community_id or 0}"
             yield Due(
-                cause, kind, day, amounts, leg.community_id, labels[item.purpose], user.pk if user else None
+                cause, kind, day, amounts, community_id, labels[item.purpose], user.pk if user else None
             )
 
 
-def _sources(item: BatchItem) -> list[tuple[Leg, int]]:
+def _sources(item: BatchItem) -> dict[int | None, dict[str, int]]:
+    """By community, the amount that each kind of account gives."""
     if item.collects:
-        return []
+        return {}
     if item.member_id:
-        return [(Leg(Account.Kind.MEMBER, item.member_id), item.amount_ueur)]
+        return {None: {Account.Kind.MEMBER: item.amount_ueur}}
     if item.community_id:
-        return [(Leg(Account.Kind.FUNDS, None, item.community_id), item.amount_ueur)]
-    return [(Leg(Account.Kind.SERVICE_FEES, None, community), amount) for community, amount in item.shares]
+        return {item.community_id: {Account.Kind.FUNDS: item.amount_ueur}}
+    return {pk: {Account.Kind.SERVICE_FEES: fees, Account.Kind.VAT: vat} for pk, fees, vat in item.shares}
 
 
 def payouts_under_way_ueur() -> int:

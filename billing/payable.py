@@ -63,11 +63,7 @@ def payable(members: Members, today: date) -> defaultdict[int, Payable]:
     found: defaultdict[int, Payable] = defaultdict(Payable)
     for member_id, balance in balances(members).items():
         found[member_id] = Payable(*balance)
-    debits = BatchItem.objects.filter(
-        member__in=members,
-        purpose=BatchItem.Purpose.TOP_UP,
-        state=BatchItem.State.SETTLED,
-    ).filter(Q(batch__due_on__gte=today - _RECLAIM_PERIOD) | Q(booked_by__day__gte=today - _RECLAIM_PERIOD))
+    debits = reclaimable_debits(today).filter(member__in=members)
     for member_id, amount in debits.values_list("member", "amount_ueur"):
         found[member_id].reclaimable_ueur += amount
     since = BillingMonth.objects.filter(is_closed=False).aggregate(first=Min("month"))["first"]
@@ -86,6 +82,12 @@ def payable(members: Members, today: date) -> defaultdict[int, Payable]:
     for member_id, reserve in _reserve_to_block(charges).items():
         found[member_id].unposted_cost_ueur += reserve
     return found
+
+
+def reclaimable_debits(today: date) -> QuerySet[BatchItem]:
+    since = today - _RECLAIM_PERIOD
+    collected = BatchItem.objects.filter(purpose=BatchItem.Purpose.TOP_UP, state=BatchItem.State.SETTLED)
+    return collected.filter(Q(batch__due_on__gte=since) | Q(booked_by__day__gte=since))
 
 
 def awaiting_invoice(members: Members, today: date) -> set[int]:

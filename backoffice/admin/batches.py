@@ -19,11 +19,11 @@ from backoffice.site.access import scope_of
 from backoffice.site.forms import StaffForm
 from backoffice.site.operations import LIST, ROW, SELECTION, operation
 from backoffice.site.pages import Item, Menu, Section, dashboard_items
-from banking import settling, transit
+from banking import notices, settling, transit
 from banking.bankdays import add_banking_days
 from banking.models import BankLine, Batch, BatchItem
 from billing.payments import batches
-from billing.payments.rows import next_step
+from billing.payments.rows import next_step, notice_warning
 from core import formats
 from core.days import vienna_today
 from core.errors import MOST_PROBLEMS_SHOWN
@@ -97,6 +97,7 @@ class BatchAdmin(DetailAdmin):
             ],
             "may_remove": scope.can_change(BatchItem),
             "next_step": next_step(batch),
+            "unannounced": set(notices.unannounced(batch).values_list("pk", flat=True)),
             "tables": [
                 (title, rows.order_by("-amount_ueur", "pk")[:_MOST_SHOWN], rows.count())
                 for title, rows in tables
@@ -203,5 +204,7 @@ def open_batches(scope: Scope, today: date) -> Iterator[Item]:
         if batch.due_on and today > add_banking_days(batch.due_on, _OVERDUE_BANKING_DAYS):
             text = _("%(id)s was due on %(day)s, and no statement shows it yet.")
             yield Item(text % {"id": batch, "day": formats.day(batch.due_on)}, url, "error")
+        elif warning := notice_warning(batch):
+            yield Item(f"{batch}: {warning}", url, "error")
         else:
             yield Item(f"{batch}: {next_step(batch)}", url, "info" if batch.due_on else "warning")

@@ -107,7 +107,7 @@ class BatchItem(models.Model):
     name = models.CharField(_("account holder"), max_length=70, blank=True)
     iban = models.CharField(_("IBAN"), max_length=34, blank=True)
     amount_ueur = models.BigIntegerField(_("amount"))
-    # The provider's amount, as pairs of a community's id and what it contributes.
+    # The provider's amount, as triples of a community's id, its service fees and the VAT on top of them.
     shares = models.JSONField(default=list, editable=False)
     request = models.ForeignKey(PayoutRequest, models.SET_NULL, null=True, editable=False, related_name="+")
     mandate = models.ForeignKey(Mandate, models.SET_NULL, null=True, editable=False, related_name="+")

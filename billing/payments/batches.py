@@ -176,9 +176,9 @@ def _bring_up_to_date(item: BatchItem, now: BatchItem | None) -> None:
     else:
         item.sequence, free_ueur = now.sequence, now.amount_ueur
         if item.shares:
-            free = dict(now.shares)
-            item.shares = [(pk, min(amount, free[pk])) for pk, amount in item.shares if pk in free]
-            free_ueur = sum(amount for _pk, amount in item.shares)
+            free = {pk: amounts for pk, *amounts in now.shares}
+            item.shares = [(pk, *map(min, amounts, free[pk])) for pk, *amounts in item.shares if pk in free]
+            free_ueur = sum(fees + vat for _pk, fees, vat in item.shares)
         if not free_ueur:
             leave_out(item, _("It is no longer due."))
         elif free_ueur < item.amount_ueur:

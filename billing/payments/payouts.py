@@ -13,7 +13,8 @@ from billing.guard.standing import Thresholds
 from billing.models import CreditEpisode
 from billing.payable import awaiting_invoice, payable, whole_cents
 from billing.payments.checks import account_flaw, last_came_back, leave_out
-from billing.payments.shares import community_shares, provider_shares
+from billing.payments.cover import covered
+from billing.payments.shares import earnings
 from billing.reach import reaches
 from core.formats import euros
 from core.units import CENT, from_millionths, to_millionths
@@ -25,7 +26,7 @@ Purpose = BatchItem.Purpose
 
 def payouts_due(settings: BankSettings, today: date, named: Collection[int] = ()) -> list[BatchItem]:
     """Unsaved, one per payee. Members who are `named` by staff get all that can be paid."""
-    items = [*_to_members(settings, today, named), *_to_communities(), *_to_provider(settings)]
+    items = [*_to_members(settings, today, named), *_to_communities_and_provider(settings, today)]
     came_back = last_came_back(Batch.Kind.PAYOUTS)
     for item in items:
         leave_out(item, account_flaw(item))
@@ -105,18 +106,29 @@ def _requested(member: Member, request: PayoutRequest | None, free_ueur: int) ->
     return item
 
 
-def _to_communities() -> Iterator[BatchItem]:
-    shares = community_shares()
-    for community in Community.objects.filter(pk__in=shares):
-        yield _to(community, Purpose.COMMUNITY, shares[community.pk])
-
-
-def _to_provider(settings: BankSettings) -> Iterator[BatchItem]:
-    if shares := provider_shares():
-        yield BatchItem(
+def _to_communities_and_provider(settings: BankSettings, today: date) -> Iterator[BatchItem]:
+    earned = earnings()
+    shares = covered(earned, today)
+    for community in Community.objects.filter(pk__in=[pk for pk in earned if earned[pk].share.own_ueur]):
+        item = _to(community, Purpose.COMMUNITY, shares[community.pk].own_ueur)
+        yield _noting_the_rest(item, earned[community.pk].share.own_ueur)
+    if fees_ueur := sum(each.share.provider_ueur for each in earned.values()):
+        item = BatchItem(
             purpose=Purpose.PROVIDER,
             name=settings.provider_name,
             iban=settings.provider_iban,
-            amount_ueur=sum(shares.values()),
-            shares=list(shares.items()),
+            amount_ueur=sum(each.provider_ueur for each in shares.values()),
+            shares=[
+                (pk, each.fees_ueur, each.fees_vat_ueur) for pk, each in shares.items() if each.provider_ueur
+            ],
         )
+        yield _noting_the_rest(item, fees_ueur)
+
+
+def _noting_the_rest(item: BatchItem, earned_ueur: int) -> BatchItem:
+    if rest_ueur := earned_ueur - item.amount_ueur:
+        item.note = _(
+            "%(amount)s is held back, since it would come out of members' credit. Look for debts, debits "
+            "that can still be reclaimed, a community's loss, and bank charges or unassigned money out."
+        ) % {"amount": euros(from_millionths(rest_ueur))}
+    return item if item.amount_ueur else leave_out(item, item.note)

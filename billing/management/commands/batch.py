@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from banking import transit
 from banking.models import Batch
 from billing.payments import batches
-from billing.payments.rows import COLUMNS, item_rows, next_step
+from billing.payments.rows import COLUMNS, item_rows, next_step, notice_warning
 from core import commands
 from core.days import vienna_today
 from core.errors import Refused
@@ -44,6 +44,8 @@ class Command(commands.Command):
             path = options["output"] or Path(batch.file_name)
             path.write_bytes(batches.file_for_bank(batch, today=today))
             self.say(_("Written to %(path)s.") % {"path": path})
+            if warning := notice_warning(batch):
+                self.say(warning)
         else:
             self._change(action, _batch(options["id"]), options["item"])
 

@@ -2,15 +2,19 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
+from backoffice.admin.batches import open_batches
 from banking import transit
 from banking.mandates import mandate_of, revoke_mandate
 from banking.models import BankSettings, Mandate
+from banking.notices import unannounced
 from billing.payable import payable
 from billing.payments.batches import draft_debits, file_for_bank
 from billing.payments.debits import collection_day
 from core.errors import Refused
 from members.models import Member
+from staff.scope import Scope
 from tests.banking.money import CREDITOR_ID, top_up
 from tests.banking.sepa import Bank, returned, texts, valid
 from tests.banking.statementfiles import held_by
@@ -25,6 +29,7 @@ from tests.billing.payments.people import (
     noon,
     outcome,
 )  # fmt: skip
+from tests.staff.people import staff_user
 
 pytestmark = pytest.mark.usefixtures("operator")
 DUE = after(14)
@@ -84,6 +89,25 @@ def test_the_file_is_withheld_too_early_and_after_a_revocation(english):
         file_for_bank(batch, today=after(3))
     transit.cancel(batch, today=after(3))
     assert mails(member) == ["debit_notice", "debit_called_off"]
+
+
+@pytest.mark.parametrize(
+    ("status", "sent_on", "is_flagged"),
+    [("sent", MONDAY, False), ("sent", after(1), True), ("failed", None, True), ("queued", None, True)],
+)
+def test_a_debit_that_was_not_announced_in_time_is_flagged(client, teilstrom, status, sent_on, is_flagged):
+    told, member = consumer(1, mandate=50), consumer(1, mandate=50)
+    batch = collected()
+    told.mails.update(status="sent", sent_at=noon(MONDAY))
+    member.mails.update(status=status, sent_at=sent_on and noon(sent_on))
+    assert [item.member for item in unannounced(batch)] == [member] * is_flagged
+    operator = staff_user("operator")
+    client.force_login(operator)
+    page = client.get(reverse("admin:banking_batch_change", args=[batch.pk])).text
+    assert page.count("nicht rechtzeitig angekündigt") == is_flagged
+    [item] = open_batches(Scope.of(operator), after(1))
+    assert (item.level == "error", f": {member.number}." in item.text) == (is_flagged, is_flagged)
+    assert ("not in time" in teilstrom("batch", "show", batch.message_id).err) == is_flagged
 
 
 class TestUnderWay:

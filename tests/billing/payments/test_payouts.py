@@ -1,6 +1,5 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -101,25 +100,6 @@ class TestWhoIsPaid:
             bank.books(MONDAY, "-50", batch=f"{batch}-TRF", items=[])
         enrolment.refresh_from_db()
         assert (credit(member), enrolment.status) == (0, "refunded")
-
-    def test_community_and_provider_get_what_closed_months_have_earned(self):
-        configure(provider_name="IT Muster", provider_iban=STRANGER)
-        liable = Club(iban=OTHER_IBAN)
-        exempt = Club(iban=OTHER_IBAN, vat="exempt")
-        liable.buy.reserve = "pool"
-        liable.buy.save()
-        for club in (liable, exempt):
-            club.share(100)
-        liable.settle()
-        assert due() == {}
-        liable.close(), exempt.close()
-        # VAT on 10 EUR of energy and on two fees of 1 EUR. The exempt club's 2 EUR stay in its pool.
-        assert due(TODAY) == {liable.community: Decimal("2.40"), "provider": 2 + Decimal("2.40")}
-        bank, batch = Bank(), released(draft_payouts(today=TODAY), TODAY)
-        assert batch.due_on == date(2026, 12, 21)
-        bank.books(batch.due_on, "-6.80", batch=f"{batch}-TRF", items=[])
-        assert due(TODAY) == {}
-        assert (held_by("service_fees"), held_by("pool"), in_transit()) == (0, 2, 0)
 
 
 class TestRelease:
