@@ -51,4 +51,6 @@ def book(bookings: Sequence[tuple[BankLine, Booking]], user_id: int | None = Non
         dues.append(Due(line.cause, booking.kind, line.day, amounts, community_id, text, user_id))
     ledger.post(dues)
     lines = [line for line, _booking in bookings]
-    BankLine.objects.bulk_update(lines, ["state", "note", "member", "community"], _LINES_AT_ONCE)
+    BankLine.objects.bulk_update(
+        lines, ["state", "note", "member", "community", "posted_by_hand"], _LINES_AT_ONCE
+    )

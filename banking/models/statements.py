@@ -3,6 +3,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import Entry
 from core import formats
 from core.identifiers import validate_iban
 from core.units import from_millionths
@@ -138,6 +139,10 @@ class BankLine(models.Model):
     )
     resembles = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("resembles")
+    )
+    # The posting that may be, or that staff have said is, this same money.
+    posted_by_hand = models.OneToOneField(
+        Entry, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("manual posting")
     )
 
     class Meta:

@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -15,6 +15,7 @@ from accounts.ledger import Leg
 from accounts.models import Account, Entry
 from banking.booking import Booking, book, to_member, to_suspense
 from banking.models import BankLine
+from banking.statements.handposted import hold_if_posted
 from banking.statements.matching import decide
 from core.errors import Refused
 from members.models import Community, Member, User
@@ -31,7 +32,7 @@ def waiting_lines() -> QuerySet[BankLine]:
 
 def open_questions() -> QuerySet[BankLine]:
     """The items of a held batch follow their entry."""
-    return BankLine.objects.filter(state=State.HELD, batch=None)
+    return BankLine.objects.filter(Q(batch=None) | Q(batch__state=State.SPLIT), state=State.HELD)
 
 
 def book_and_advance(bookings: Sequence[tuple[BankLine, Booking]], user: User | None, today: date) -> None:
@@ -89,12 +90,16 @@ def unassign(line: BankLine, *, user: User | None) -> None:
 def answer(line: BankLine, *, is_duplicate: bool, user: User | None, today: date) -> None:
     """Drop a held line, or book it as a payment of its own. A dropped one can still be booked."""
     line = _locked(line, *([State.HELD] if is_duplicate else [State.HELD, State.DUPLICATE]))
-    if line.batch_id:
+    if line.batch and line.batch.state != State.SPLIT:
         raise Refused(_("Decide on the whole batch, not on one of its items."))
     items = list(line.items.all())
     if is_duplicate:
-        book([(each, Booking(State.DUPLICATE, {})) for each in (line, *items)])
+        book([(each, Booking(State.DUPLICATE, {}, note=each.note)) for each in (line, *items)])
         return
     with translation.override("de"):
         bookings = decide(items or [line])
+        if line.posted_by_hand_id:
+            line.posted_by_hand = None  # It is free for the line that it does stand for.
+        else:
+            bookings = hold_if_posted(bookings)
     book_and_advance([*bookings, *([(line, Booking(State.SPLIT, {}))] if items else [])], user, today)

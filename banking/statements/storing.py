@@ -9,6 +9,7 @@ from banking.booking import Booking
 from banking.models import BankLine, Statement
 from banking.readers.payments import STATEMENT, Payment, Report
 from banking.statements.assigning import book_and_advance
+from banking.statements.handposted import hold_if_posted
 from banking.statements.matching import decide
 from banking.statements.repeats import NEARBY, Repeats, find_repeats
 from members.models import User
@@ -41,9 +42,9 @@ def store(report: Report, statement: Statement, user: User | None, today: date) 
     new = [line for lines in added for line in lines]
     BankLine.objects.bulk_create([line for line in new if not line.batch], _AT_ONCE)
     BankLine.objects.bulk_create([line for line in new if line.batch], _AT_ONCE)
-    undecided = [line for line in new if line.state == State.WAITING] + _complete(repeats, statement)
+    decided = decide([line for line in new if line.state == State.WAITING] + _complete(repeats, statement))
     splits = [(line, Booking(State.SPLIT, {})) for line in sums]
-    book_and_advance([*splits, *decide(undecided)], user, today)
+    book_and_advance([*splits, *hold_if_posted(decided)], user, today)
     return added
 
 

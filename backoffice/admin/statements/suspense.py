@@ -73,7 +73,9 @@ def suspense(request: HttpRequest, scope: Scope) -> HttpResponse:
         request.GET.get("page")
     )
     suggested = suggestions(list(page))
-    questions = assigning.open_questions().select_related("statement", "resembles__statement")
+    questions = assigning.open_questions().select_related(
+        "statement", "resembles__statement", "posted_by_hand"
+    )
     context = {
         "page": page,
         "lines": [(line, suggested[line.pk]) for line in page],
