@@ -71,18 +71,16 @@ def send_due(now: datetime) -> Sent:
     return result
 
 
-def request_lists(now: datetime) -> int:
+def request_lists(community: Community, now: datetime) -> int:
     """Ask for the list of points weekly, and once a confirmed request has taken effect. Returns how many.
 
     Like `request_missing` it only writes the messages; `send_due` sends them.
     """
-    asked = 0
-    for connection in _sending():
-        community = connection.community
-        reconciliation.compare(community)
-        not_since = enquiries.list_is_stale_before(community, day_of(now))
-        asked += enquiries.request_list(community, now, not_since=not_since)
-    return asked
+    if not Connection.of(community).sends:
+        return 0
+    reconciliation.compare(community)
+    not_since = enquiries.list_is_stale_before(community, day_of(now))
+    return enquiries.request_list(community, now, not_since=not_since)
 
 
 def _sending() -> list[Connection]:

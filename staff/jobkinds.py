@@ -127,10 +127,12 @@ def close_year(run: Run, arguments: CloseYear) -> Outcome:
 def charge_fees(run: Run, arguments: ChargeFees) -> Outcome:
     from billing.fees import charging
 
-    issued = charging.charge_fees(arguments.on or run.today, today=run.today)
+    issued, problems = charging.charge_fees(arguments.on or run.today, today=run.today)
     documents = Document.objects.filter(pk__in=[document.pk for document in issued])
     _render_and_mail(run, documents, no_mail=arguments.no_mail)
-    return _issued(issued, dry_run=False)
+    outcome = _issued(issued, dry_run=False)
+    outcome.problems = problems
+    return outcome
 
 
 @job_kind("verify", gettext_lazy("Verify the books"), operator_only=True)

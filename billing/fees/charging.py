@@ -41,25 +41,44 @@ class Key(NamedTuple):
     point: str
 
 
+class Charged(NamedTuple):
+    issued: list[Document]
+    problems: list[str]  # why some fees are held back
+
+
 @transaction.atomic
-def charge_fees(on: date, *, today: date) -> list[Document]:
+def charge_fees(on: date, *, today: date) -> Charged:
     """Post each fee and credit due up to `on`. One that has changed since it was charged is corrected."""
     if on.year > today.year + 1:
         # A slip in the year would issue documents for decades, and none can be withdrawn.
         raise Refused(_("Fees can be charged up to the end of next year, not up to %(day)s.") % {"day": on})
     ledger.lock()
-    due = _statements(on)
+    due, untaxable = _statements(on)
+    # The communities that share a fee charge it together, so that the member never pays more than all of it.
+    held = {key[1:] for key in untaxable}
     rows = FeeCharge.objects.filter(day__lte=on).annotate(number=F("point__number"))
     charged = {Key(row.community_id, row.day, row.member_id, row.number): row for row in rows}
     batches: dict[tuple[int, Period], dict[Key, Statement]] = defaultdict(dict)
     for key in sorted(due.keys() | charged.keys()):
+        if key[1:] in held:
+            continue
         statement = due.get(key, Statement())
         if key not in charged or charged[key].total_ueur != to_millionths(statement.total_eur):
             batches[key.community_id, Period.month_of(key.day)][key] = statement
-    return [
+    issued = [
         document
         for (community_id, month), statements in batches.items()
         for document in _charge(Community.objects.get(pk=community_id), month, statements, charged, today)
+    ]
+    return Charged(issued, _without_vat_status(untaxable))
+
+
+def _without_vat_status(keys: set[Key]) -> list[str]:
+    first_days = {key.community_id: key.day for key in sorted(keys, reverse=True)}
+    return [
+        _("%(community)s has no VAT status for %(day)s.")
+        % {"community": each.code, "day": first_days[each.pk]}
+        for each in Community.objects.filter(pk__in=first_days).order_by("code")
     ]
 
 
@@ -116,30 +135,26 @@ def _rest_of_year(day: date) -> Period:
     return Period(day, date(day.year + 1, 1, 1))
 
 
-def _statements(on: date) -> dict[Key, Statement]:
-    rates, vat = Rates(), vat_timelines()
+def _statements(on: date) -> tuple[dict[Key, Statement], set[Key]]:
+    """Also returns the fees that cannot be worked out for lack of a VAT status."""
+    rates, vat, untaxable = Rates(), vat_timelines(), set()
     usages: dict[Key, list[Usage]] = defaultdict(list)
     for member_id, item in _items(on):
+        key = Key(item.community_id, item.day, member_id, item.point)
         tax, vat_percent = charges.Tax.OUTSIDE, Decimal(0)
         if item.taxable:
-            tax = _tax(vat[item.community_id].on(item.day), item)
+            if (status := vat[item.community_id].on(item.day)) is None:
+                untaxable.add(key)
+                continue
+            tax = charges.Tax.STANDARD if status == VatStatus.Status.LIABLE else charges.Tax.EXEMPT
         if tax is charges.Tax.STANDARD:
             vat_percent = rates.on(Rate.Kind.VAT_PERCENT, item.day)
         charge = charges.Charge(
             charges.Kind.MEMBERSHIP_FEE, plain(item.amount_eur * 100), tax, vat_percent, _describe(item)
         )
         usage = Usage(item.point, charge, item.day, _rest_of_year(item.day).last_day, MILLION)
-        usages[Key(item.community_id, item.day, member_id, item.point)].append(usage)
-    return {key: statement_of(its_usages) for key, its_usages in usages.items()}
-
-
-def _tax(status: str | None, item: Item) -> charges.Tax:
-    if status is None:
-        raise Refused(
-            _("%(community)s has no VAT status for %(day)s.")
-            % {"community": Community.objects.get(pk=item.community_id).code, "day": item.day}
-        )
-    return charges.Tax.STANDARD if status == VatStatus.Status.LIABLE else charges.Tax.EXEMPT
+        usages[key].append(usage)
+    return {key: statement_of(its_usages) for key, its_usages in usages.items()}, untaxable
 
 
 def _items(on: date) -> Iterator[tuple[int, Item]]:

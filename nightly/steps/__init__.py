@@ -12,7 +12,7 @@ _IN_ORDER = (
     Step("gifts", _("Fulfil gift wishes"), people.fulfil_gift_wishes),
     Step("settle", _("Settle days"), books.settle_batch, books.plan_settling, "billing"),
     Step("ask", _("Ask for missing values"), grid.ask_for_missing, grid.plan_asking),
-    Step("lists", _("Ask for lists of points"), grid.ask_for_lists),
+    Step("lists", _("Ask for lists of points"), grid.ask_for_lists, grid.plan_asking),
     Step("fees", _("Charge membership fees"), books.charge_due_fees, queue="billing"),
     Step("guard", _("Watch for low credit"), people.watch_credit, queue="billing"),
     Step("send", _("Send requests to grid operators"), grid.send),

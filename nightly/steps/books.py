@@ -39,7 +39,8 @@ def settle_batch(part: Part) -> Done:
 
 
 def charge_due_fees(part: Part) -> Done:
-    return Done(len(charge_fees(part.night.day, today=part.night.day)))
+    issued, problems = charge_fees(part.night.day, today=part.night.day)
+    return Done(len(issued), problems=problems)
 
 
 def plan_closing(night: Night) -> list[Part]:

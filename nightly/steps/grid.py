@@ -35,7 +35,8 @@ def ask_for_missing(part: Part) -> Done:
 
 
 def ask_for_lists(part: Part) -> Done:
-    return Done(exchange.request_lists(part.night.now))
+    assert part.community
+    return Done(exchange.request_lists(part.community, part.night.now))
 
 
 def send(part: Part) -> Done:

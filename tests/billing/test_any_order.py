@@ -262,7 +262,7 @@ class Treasurer(RuleBasedStateMachine):
         assert self.close_all() == []
         charge_fees(TODAY, today=TODAY)
         result, documents = books(), Document.objects.count()
-        assert (self.close_all(), charge_fees(TODAY, today=TODAY)) == ([], [])
+        assert (self.close_all(), charge_fees(TODAY, today=TODAY).issued) == ([], [])
         assert (books(), Document.objects.count(), verify()) == (result, documents, [])
         return result
 

@@ -24,7 +24,7 @@ def rule(**terms):
 
 
 def charge(on=NEW_YEAR):
-    issued = charge_fees(on, today=TODAY)
+    issued = charge_fees(on, today=TODAY).issued
     assert verify() == []
     return issued
 

@@ -36,7 +36,7 @@ def test_all_that_we_and_the_simulator_write_is_valid(club, simulator, older):
     first, second, third = f.ConsumerFactory.create_batch(3, community=club, static_share_percent=10)
     simulator.books.refusals[first.point.number] = [94]
     exchange.request_missing(club, {each.point_id: [day(-1)] for each in (first, second)}, NOW)
-    exchange.request_lists(NOW)
+    exchange.request_lists(club, NOW)
     paid_applicant(plant_data())
     ask_again(paid_applicant(plant_data()).grid_requests.get(), NOW, "CODE1")
     for days in (0, 1):

@@ -34,7 +34,7 @@ def test_takes_points_from_registration_through_data_and_changes_to_their_end(cl
     leaving.give_notice(span.point.participations.on(day(2)).get(), day(3), today=day(2))
     turn(2)
     Simulator().revoke(club, plant.number, day(3), later(3))
-    exchange.request_lists(later(5))
+    exchange.request_lists(club, later(5))
     turn(5)
     assert spans(span.point) == [(day(1), day(1), 100), (day(2), day(3), 50)]
     assert spans(plant) == [(day(1), day(3), 100)]

@@ -6,6 +6,7 @@ from django.utils.translation import ngettext
 from billing.fees.charging import charge_fees
 from core import commands
 from core.days import vienna_today
+from core.errors import refuse_all
 from invoices.mailoption import add_no_mail, finish_issued
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
@@ -21,7 +22,7 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         today = vienna_today()
-        issued = charge_fees(options["on"] or today, today=today)
+        issued, problems = charge_fees(options["on"] or today, today=today)
         self.print_rows(COLUMNS, [document_row(document) for document in issued])
         count = len(issued)
         self.say(
@@ -29,3 +30,4 @@ class Command(commands.Command):
         )
         documents = Document.objects.filter(pk__in=[document.pk for document in issued])
         finish_issued(self, documents, no_mail=options["no_mail"])
+        refuse_all(problems)
