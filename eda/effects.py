@@ -121,7 +121,12 @@ def _confirm(conversation: Conversation, request: GridRequest, outcome: Outcome)
     if request.state in (GridRequest.State.REFUSED, GridRequest.State.WITHDRAWN):
         if request.kind != Kind.REGISTER and not _still_matters(request, day):
             return
-        request = _reopened(request)
+        request = grid.reopen(request)
+    elif request.state == GridRequest.State.CONFIRMED and request.kind != Kind.DEREGISTER:
+        if _is_outdated(conversation):
+            return
+        if (day, factor) != (request.confirmed_day, request.factor):
+            grid.amend(request, day, factor)
     if request.state in GridRequest.PENDING and factor != request.factor:
         request.factor = factor
         request.save()
@@ -146,22 +151,10 @@ def _still_matters(request: GridRequest, day: date) -> bool:
     return any(day in span.period for span in spans.continuing(request, day))
 
 
-def _reopened(request: GridRequest) -> GridRequest:
-    """A refusal or revocation has overtaken the completion. Staff may have asked anew since."""
-    same = {name: getattr(request, name) for name in ("member", "point", "community", "kind", "cause")}
-    if newer := GridRequest.objects.filter(pk__gt=request.pk, **same).last():
-        if request.kind == Kind.REGISTER and newer.state in GridRequest.PENDING:
-            return newer
-        raise Refused(_("This answer is to a request that another one has replaced."))
-    if request.kind == Kind.REGISTER:
-        if not (enrolment := spans.running_enrolment(request)):
-            raise Refused(_("The grid operator has registered a point whose enrolment is closed."))
-        enrolment.doubts, enrolment.holds = [], []
-        enrolment.admitted_on = enrolment.admitted_on or day_of(request.created_at)
-        enrolment.save()
-    request.state, request.reason = GridRequest.State.SENT, ""
-    request.save()
-    return request
+def _is_outdated(conversation: Conversation) -> bool:
+    """A request that was sent twice can be completed twice."""
+    others = Conversation.objects.filter(request=conversation.request_id, state=State.DONE)
+    return others.exclude(pk=conversation.pk).filter(answered_at__gt=conversation.answered_at).exists()
 
 
 def _revoke(conversation: Conversation) -> None:

@@ -1,6 +1,7 @@
 """The one seam towards the grid operator. Whoever learns its answer, a person or a message, calls these.
 
-Repeating a call changes nothing; an answer that contradicts an earlier one is refused.
+Repeating a call changes nothing. An answer that contradicts an earlier one is refused, unless it is
+brought by `reopen` or `amend`.
 """
 
 from datetime import date
@@ -12,7 +13,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import formats
-from core.days import ONE_DAY, Period
+from core.days import ONE_DAY, VIENNA, Period
 from core.errors import Refused
 from members.models import Community
 from membership import mails, spans
@@ -94,6 +95,38 @@ def refuse(request: GridRequest, reason: str) -> None:
 
 
 @transaction.atomic
+def reopen(request: GridRequest) -> GridRequest:
+    """For a completion that a refusal or revocation has overtaken. Returns the request to confirm.
+
+    That is a newer one if staff have asked anew since. What fell with the refusal is asked for again.
+    """
+    _reload(request)
+    if newer := _newer(request):
+        if request.kind == Kind.REGISTER and newer.state in GridRequest.PENDING:
+            return newer
+        raise Refused(_("This answer is to a request that another one has replaced."))
+    if request.kind == Kind.REGISTER and not spans.running_enrolment(request):
+        raise Refused(_("The grid operator has registered a point whose enrolment is closed."))
+    _take_up(request, State.SENT)
+    return request
+
+
+@transaction.atomic
+def amend(request: GridRequest, day: date, factor: int | None) -> None:
+    """The grid operator's last word on a confirmed registration or change names another day or factor."""
+    _reload(request)
+    if request.state != State.CONFIRMED or request.kind == Kind.DEREGISTER or _newer(request):
+        raise _settled(request)
+    request.factor = factor
+    if request.kind == Kind.REGISTER:
+        spans.move_start(request, day)
+    else:
+        spans.move_change(request, day)
+    request.confirmed_day = day
+    request.save()
+
+
+@transaction.atomic
 def withdraw(request: GridRequest) -> None:
     _reload(request)
     if request.state == State.WITHDRAWN:
@@ -148,6 +181,37 @@ def _settled(request: GridRequest) -> Refused:
     if request.confirmed_day:
         state = f"{state}, {formats.day(request.confirmed_day)}"
     return Refused(_("This request is settled already (%(state)s).") % {"state": state})
+
+
+def _newer(request: GridRequest) -> GridRequest | None:
+    same = {name: getattr(request, name) for name in ("member", "point", "community", "kind", "cause")}
+    return GridRequest.objects.filter(pk__gt=request.pk, **same).last()
+
+
+def _take_up(request: GridRequest, state: str) -> None:
+    """Undoes `_drop`. A request that a person withdrew has no reason, and stays withdrawn."""
+    fallen = GridRequest.objects.filter(waits_for=request, state=State.WITHDRAWN, reason=request.reason)
+    for follower in fallen.exclude(reason=""):
+        is_wanted = follower.kind != Kind.REGISTER or spans.running_enrolment(follower)
+        if is_wanted and not _newer(follower):
+            _take_up(follower, State.OPEN)
+    request.state, request.reason = state, ""
+    request.save()
+    if request.kind == Kind.REGISTER and (enrolment := spans.running_enrolment(request)):
+        enrolment.status, enrolment.reason, enrolment.doubts, enrolment.holds = (
+            Status.GRID_CONSENT,
+            "",
+            [],
+            [],
+        )
+        enrolment.admitted_on = enrolment.admitted_on or request.created_at.astimezone(VIENNA).date()
+        enrolment.save()
+    elif (request.kind, request.cause) == (Kind.CHANGE_FACTOR, Cause.JOINING):
+        # The registration that this lowering makes room for had stopped waiting for it.
+        joining = {"kind": Kind.REGISTER, "cause": Cause.JOINING, "state": State.OPEN, "waits_for": None}
+        pending(point=request.point, member=request.member, pk__gt=request.pk, **joining).update(
+            waits_for=request
+        )
 
 
 def _end(request: GridRequest, last_day: date) -> None:

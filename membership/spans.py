@@ -83,6 +83,17 @@ def start(request: GridRequest, first_day: date) -> None:
     history.update(Member.objects.filter(pk=request.member_id), left_on=None)
 
 
+def move_start(request: GridRequest, first_day: date) -> None:
+    """Of a confirmed registration, which also gets the request's factor."""
+    assert request.confirmed_day
+    first, *_later = require_continuing(request, request.confirmed_day)
+    for status in TaxStatus.objects.filter(point=request.point, first_day=first.first_day):
+        status.first_day = first_day
+        status.save()
+    first.first_day, first.factor = first_day, request.factor or first.factor
+    first.save()
+
+
 def take_over_point(point: MeteringPoint, told: PointData, member: Member, first_day: date) -> None:
     holders = set(point.participations.values_list("member", flat=True))
     # Past days are priced by a plant's type and capacity, so a form does not overwrite a point with a past.
@@ -98,10 +109,23 @@ def take_over_point(point: MeteringPoint, told: PointData, member: Member, first
 
 
 def change(request: GridRequest, first_day: date) -> None:
-    term = "factor" if request.kind == GridRequest.Kind.CHANGE_FACTOR else "static_share_percent"
+    term = _term(request)
     first, *_later = set_terms(request, first_day, **{term: getattr(request, term)})
     if term == "factor":
         note_choice(first, chosen=request.factor_is_chosen)
+
+
+def move_change(request: GridRequest, first_day: date) -> None:
+    """Of a confirmed change. Days that it no longer covers get their old terms back."""
+    assert request.confirmed_day
+    if first_day > request.confirmed_day:
+        term, before = _term(request), require_continuing(request, request.confirmed_day - ONE_DAY)[0]
+        set_terms(request, request.confirmed_day, **{term: getattr(before, term)})
+    change(request, first_day)
+
+
+def _term(request: GridRequest) -> str:
+    return "factor" if request.kind == GridRequest.Kind.CHANGE_FACTOR else "static_share_percent"
 
 
 def note_choice(span: Participation, *, chosen: bool) -> None:

@@ -8,6 +8,9 @@ from eda import attention, exchange, reconciliation, staffwork
 from eda.composing import ask_again
 from eda.models import Connection, Conversation, Difference, Message, Process
 from membership import changes, grid, leaving
+from membership.applications import add_point
+from membership.consents import consents_needed
+from meteringpoints.models import TaxStatus
 from tests import factories as f
 from tests.eda.grid import (
     CONSENT,
@@ -23,7 +26,7 @@ from tests.eda.grid import (
     spans,
     terms,
 )
-from tests.membership.factories import NOW, TODAY, TOMORROW, paid_applicant, statuses
+from tests.membership.factories import NOW, TODAY, TOMORROW, paid_applicant, plant_data, point_data, statuses
 
 LONG_AGO = f.LONG_AGO
 
@@ -82,6 +85,32 @@ class TestRegistration:
         contents = [answer(asked, "ABBRUCH_ECON", 173), listing(asked, "ABSCHLUSS_ECON", terms(asked.point))]
         expected = ("done", "", "confirmed", ["active"], [(TOMORROW, None, 100)])
         assert in_every_order(contents, lambda: self.look(asked)) == expected
+
+    @pytest.mark.parametrize(("first_day", "factor"), [(day(1), 100), (day(5), 100), (day(3), 70)])
+    def test_of_two_completions_the_one_made_last_counts_in_any_order(self, club, first_day, factor):
+        paid_applicant(plant_data())
+        asked = sent()
+        contents = [
+            listing(asked, "ABSCHLUSS_ECON", terms(asked.point, day(3))),
+            listing(asked, "ABSCHLUSS_ECON", terms(asked.point, first_day, factor=factor), hours=2),
+        ]
+        expected = ("done", "", "confirmed", ["active"], [(first_day, None, factor)])
+        taxed_from = TaxStatus.objects.values_list("first_day", flat=True).get
+        assert in_every_order(contents, lambda: (self.look(asked), taxed_from())) == (expected, first_day)
+
+    def test_one_that_was_sent_twice_goes_by_the_later_completion(self, club):
+        online = registering()
+        ask_again(online.request, later(hours=1), "ABC123")
+        contents = [
+            listing(sent(later(hours=1)), "ABSCHLUSS_ECOF", terms(online.point, day(2)), hours=2),
+            listing(online, "ABSCHLUSS_ECON", terms(online.point, day(4)), hours=3),
+        ]
+        assert in_every_order(contents, lambda: self.look(online))[1:] == (
+            "",
+            "confirmed",
+            ["active"],
+            [(day(4), None, 100)],
+        )
 
     def test_a_revocation_may_overtake_it(self, club):
         asked = registering()
@@ -200,6 +229,20 @@ class TestChanges:
         receive(listing(sent(), "ANTWORT_CPF", terms(span.point, factor=50)))
         assert (spans(span.point), waiting_for_staff(TODAY)) == ([(LONG_AGO, None, 100)], ["waits=failed"])
 
+    @pytest.mark.parametrize(("first", "last"), [(1, 3), (3, 1)])
+    def test_of_two_answers_the_one_made_last_names_the_day(self, club, first, last):
+        span = known_consumer(club)
+        changes.request_factor_change(span, 60, today=TODAY)
+        asked = sent()
+        contents = [
+            listing(asked, "ANTWORT_CPF", terms(span.point, day(days), factor=60), hours=hours)
+            for days, hours in ((first, 1), (last, 2))
+        ]
+        factors = in_every_order(
+            contents, lambda: [span.point.participations.on(day(n)).get().factor for n in range(5)]
+        )
+        assert factors == [100] * last + [60] * (5 - last)
+
     def test_a_static_share(self, club):
         club.distribution = "static"
         club.save()
@@ -207,6 +250,43 @@ class TestChanges:
         changes.request_share_change(span, Decimal("12.5"), today=TODAY)
         receive(listing(sent(), "ANTWORT_ECC", terms(span.point, share=Decimal("12.5"))))
         assert span.point.participations.on(TOMORROW).get().static_share_percent == Decimal("12.5")
+
+
+class TestJoiningASecondCommunity:
+    """The registration in the BEG waits until the first community has lowered its factor."""
+
+    def join(self, member, point):
+        f.CommunityFactory(kind="beg")
+        told = point_data(number=point.number)
+        needed = consents_needed([told], ["austria"], member=member)
+        add_point(member, told, ["austria"], now=NOW, ticked=[each.key for each in needed])
+
+    def look(self, member):
+        requests = member.grid_requests.order_by("pk").values_list("kind", "state", "waits_for__kind")
+        return list(requests), sorted(statuses(member))
+
+    def test_what_fell_with_a_refused_lowering_returns_with_its_completion(self, club):
+        span = known_consumer(club)
+        self.join(span.member, span.point)
+        asked = sent()
+        contents = [answer(asked, "ABLEHNUNG_CPF", 86), answer(asked, "ANTWORT_CPF", 70)]
+        assert in_every_order(contents, lambda: self.look(span.member)) == (
+            [("change_factor", "confirmed", None), ("register", "open", "change_factor")],
+            ["grid_consent"],
+        )
+
+    def test_so_does_what_fell_with_a_refused_registration(self, club):
+        asked = registering()
+        self.join(asked.member, asked.point)
+        contents = [answer(asked, "ABBRUCH_ECON", 173), listing(asked, "ABSCHLUSS_ECON", terms(asked.point))]
+        assert in_every_order(contents, lambda: self.look(asked.member)) == (
+            [
+                ("register", "confirmed", None),
+                ("change_factor", "open", "register"),
+                ("register", "open", "change_factor"),
+            ],
+            ["active", "grid_consent"],
+        )
 
 
 class TestMissingData:
@@ -236,14 +316,14 @@ class TestList:
     def test_is_asked_weekly_of_each_grid_operator(self, club):
         f.ConsumerFactory(community=club)
         f.ConsumerFactory(community=club, point__number=f"AT009998{1:025d}")
-        assert [exchange.request_lists(later(n)) for n in (0, 0, 6, 7)] == [2, 0, 0, 2]
+        assert [exchange.request_lists(club, later(n)) for n in (0, 0, 6, 7)] == [2, 0, 0, 2]
 
     def test_differences_are_listed_and_adopted(self, club):
         same, ended, lowered, dipped, late = f.ConsumerFactory.create_batch(
             5, community=club, first_day=day(-30)
         )
         applied, stranger = registering().point, f.PointFactory()
-        exchange.request_lists(NOW)
+        exchange.request_lists(club, NOW)
         slices = [
             terms(same.point, LONG_AGO),
             terms(ended.point, day(-30), day(-11)),
