@@ -95,6 +95,11 @@ SITES = (
         True,
     ),
 )
+APPLICANTS = (
+    ("Katharina", "Moser", "Mühlgasse 7"),
+    ("Emir", "Hodžić", "Feldweg 12"),
+    ("Walter", "Brandstätter", "Schulstraße 3"),
+)
 POINTS = (
     *(Point(site, feeds_in=False) for site in SITES if site.use),
     *(Point(site, feeds_in=True) for site in SITES if site.plant),

@@ -1,5 +1,7 @@
 """The demo's set-up file and member list."""
 
+from collections.abc import Sequence
+
 from schwifty import IBAN
 from stdnum.at import uid
 
@@ -23,12 +25,12 @@ _TARIFFS = {
 }
 
 
-def _iban(serial: int) -> str:
+def iban(serial: int) -> str:
     return IBAN.generate("AT", _NO_SUCH_BANK, str(serial)).compact
 
 
 def _uid(serial: int) -> str:
-    stem = f"U999{serial:04d}"
+    stem = f"U999{serial % 10_000:04d}"
     return f"AT{stem}{uid.calc_check_digit(stem)}"
 
 
@@ -38,15 +40,15 @@ def _tariff(point: Point, club: Club) -> str:
     return ("austria-flex" if club is BEG else "regional-fix") + _FEED_IN * point.feeds_in
 
 
-def setup_file(days: Period) -> bytes:
+def setup_file(days: Period, clubs: Sequence[Club] = CLUBS) -> bytes:
     address = 'street = "Energieweg 1"\npostcode = "8990"\ntown = "Musterstadt"'
     quarters = sorted({(day.year, (day.month + 2) // 3) for day in days})
     parts = [
         "# Everything in this file is invented, the market prices included.",
         f'[operator]\nname = "Energie Musterland (erfundenes Beispiel)"\n{address}\n'
-        f'email = "buero@example.org"\niban = "{_iban(1)}"',
+        f'email = "buero@example.org"\niban = "{iban(1)}"',
         f'[[association]]\ncode = "musterland"\nname = "EEG Musterland"\n{address}',
-        *(_community(club, serial, days) for serial, club in enumerate(CLUBS, 1)),
+        *(_community(club, serial, days) for serial, club in enumerate(clubs, 1)),
         *(_sheet(code, days) for code in _TARIFFS),
         _fees_and_savings(days),
         "[market_price]  # invented, not E-Control's\n"
@@ -73,6 +75,7 @@ street = "Vereinsgasse {serial}"
 postcode = "{club.postcode}"
 town = "{club.town}"
 uid = "{_uid(serial)}"
+iban = "{iban(10 + serial)}"
 vat = [{{ from = {days.start}, status = "{club.vat_status}" }}]"""
 
 
@@ -137,8 +140,16 @@ def oemag_file(month: Period) -> bytes:
     return f'[oemag_price]  # invented, not OeMAG\'s\n{month.start:%Y-%m} = "6.2"\n'.encode()
 
 
-def member_list(days: Period) -> bytes:
-    points = sorted(POINTS, key=lambda point: point.number)
+def bank_file() -> bytes:
+    return f"""[bank]
+payout_threshold_eur = "200"
+provider_name = "IT Musterland GmbH"
+provider_iban = "{iban(2)}"
+""".encode()
+
+
+def member_list(days: Period, points: Sequence[Point] = POINTS) -> bytes:
+    points = sorted(points, key=lambda point: point.number)
     rows = [_member_row(point, club, days) for point in points for club in point.site.factors]
     return output.render(list(rows[0]), rows, "csv")
 
@@ -154,7 +165,7 @@ def _member_row(point: Point, club: Club, days: Period) -> dict[str, object]:
         "street": site.street,
         "postcode": home.postcode,
         "town": home.town,
-        "iban": _iban(site.number),
+        "iban": iban(site.number),
         "uid": _uid(site.number) if site.has_uid else "",
         "metering_point": point.number,
         "direction": point.direction,

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from accounts import ledger
 from accounts.models import Account, Entry
-from backoffice.demo import deliveries, masterdata
+from backoffice.demo import deliveries, masterdata, today
 from backoffice.demo.cast import BEG, HILL, SITES, VALLEY, point_of
 from backoffice.demo.deliveries import Figures, figures
 from backoffice.demo.stage import FULL_MONTHS, Stage
@@ -132,6 +132,10 @@ SCENES = (
     the_oemag_price_comes_out,
     invoices_are_put_right,
     the_running_month_is_posted,
+    today.people_apply,
+    today.a_statement_comes,
+    today.the_grid_operator_answers,
+    today.payouts_are_drafted,
     the_books_are_proved,
 )
 

@@ -8,14 +8,20 @@ from backoffice.demo.cast import point_of
 from backoffice.demo.curves import measured_ukwh
 from backoffice.demo.scenes import SCENES
 from backoffice.demo.stage import Stage
+from banking.models import BankLine, BatchItem
 from core.days import Period, vienna_today
+from eda.models import Conversation, Difference
 from invoices.models import Document
 from members.models import Member
+from membership.models import Enrolment
 from tariffs.charges import Tax
 from tests import process
 
 
-def test_the_story_plays_on_the_first_of_a_month_after_a_clock_change(db, english, tmp_path, monkeypatch):
+def test_the_story_plays_on_the_first_of_a_month_after_a_clock_change(
+    committing_db, english, tmp_path, monkeypatch, settings
+):
+    settings.IS_DEMO, settings.TEILSTROM_HOME = True, tmp_path
     # The wheel check makes the demo's real PDFs; here they would only cost time.
     monkeypatch.setattr("invoices.pdf.render_pdf", lambda content: repr(content).encode())
     said = []
@@ -35,6 +41,22 @@ def test_the_story_plays_on_the_first_of_a_month_after_a_clock_change(db, englis
     assert {charge.kind for charge in charges} >= {"pool", "blocked", "gift_given", "gift_received"}
     assert any("Biohof" in line and "differs" in line for line in said)
     assert all(each.balance_ueur > 0 for each in balances(Member.objects.all()).values())
+
+    assert sorted(BankLine.objects.values_list("state", flat=True)) == ["matched"] * 4 + ["waiting"] * 2
+    assert list(Enrolment.objects.order_by("pk").values_list("status", flat=True)) == [
+        "active",
+        "staff",
+        "top_up",
+    ]
+    assert sorted(Conversation.objects.values_list("state", flat=True)) == [
+        "done",
+        "done",
+        "refused",
+        "refused",
+    ]
+    assert not Difference.objects.exists()
+    drafted = BatchItem.objects.filter(state="drafted")
+    assert set(drafted.values_list("purpose", flat=True)) == {"regular", "community", "provider"}
 
 
 def kwh(point, days):
