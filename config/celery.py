@@ -2,7 +2,7 @@
 
 import os
 
-from celery import Celery
+from celery import Celery, signals
 from celery.schedules import crontab
 from django.conf import settings
 
@@ -44,7 +44,11 @@ app.conf.update(
         task: {"task": task, "schedule": schedule, "options": {"expires": 3600}}
         for task, schedule in _SWEEPS.items()
     },
-    beat_schedule_filename=str(settings.TEILSTROM_HOME / "beat-schedule"),
+    beat_scheduler="config.beat:Scheduler",
 )
 app.set_default()
 app.autodiscover_tasks()
+
+if settings.LOG_FORMAT == "json":
+    # Any receiver keeps Celery from replacing Django's logging with its own.
+    signals.setup_logging.connect(lambda **_signal: None, weak=False)

@@ -76,6 +76,14 @@ def proxy_count(text: str) -> int:
     return int(text)
 
 
+def log_format() -> str:
+    is_production = os.environ.get("SITE_URL", "").strip().lower().startswith("https:")
+    name = os.environ.get("LOG_FORMAT", "").strip().lower() or ("json" if is_production else "text")
+    if name not in ("json", "text"):
+        raise BadSetting("LOG_FORMAT must be json or text.")
+    return name
+
+
 def enter_demo() -> None:
     """Point this process at the demo's own folder and cut it off from real services, before settings load."""
     os.environ.update(

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 import environ
 
-from config import environment, restapi, theme
+from config import environment, logs, restapi, theme
 from config.catalogue import compile_catalogue
 
 django_stubs_ext.monkeypatch()
@@ -70,9 +70,12 @@ INSTALLED_APPS = [
     "portal",
     "api",
     "nightly",
+    "operations",
 ]
 
 MIDDLEWARE = [
+    "operations.middleware.health_check",
+    "operations.middleware.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.headers.security_headers",
@@ -197,10 +200,5 @@ MFA_TOTP_TOLERANCE = 1
 # Otherwise TOTP would block a change of address. No log-in is ever made for an unconfirmed one.
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 
-# Without DEBUG, Django would report a failed request by mail only.
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "ERROR"}},
-    "loggers": {"django": {"handlers": ["stderr"]}, "django.server": {"handlers": [], "propagate": True}},
-}
+LOG_FORMAT = environment.log_format()
+LOGGING = logs.FORMATS[LOG_FORMAT]

@@ -38,7 +38,7 @@ def _start(task: str, arguments: tuple[object, ...], queue: str | None = None) -
         else:
             import_string(task).run(*arguments)
     except Exception as fault:
-        logger.warning("%s is left to the next sweep: %r", task, fault)
+        logger.warning("%s is left to the next sweep: %r", task, fault, extra={"public": {"task": task}})
 
 
 def _start_aside(task: str, arguments: tuple[object, ...]) -> None:

@@ -21,18 +21,23 @@ def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable
             ]
             for row in rows
         )
+    insert_prepared(model._meta.db_table, [str(field.column) for field in chosen], rows)
+
+
+def insert_prepared(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """For values that the driver takes as they are."""
     rows = list(rows)  # Making a row may run a query, which cannot happen in the middle of a COPY.
     if not rows:
         return
     quote = connection.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in chosen)})"
+    target = f"{quote(table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(chosen))})", rows)
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
 
 
 def insert_objects(objects: Sequence[models.Model]) -> None:

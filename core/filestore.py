@@ -3,6 +3,7 @@
 import hashlib
 import os
 import tempfile
+import uuid
 from pathlib import Path
 
 from django.conf import settings
@@ -50,3 +51,18 @@ def read(sha256: str, folder: str = "") -> bytes:
     if digest(content) != sha256:
         raise DamagedFile(_("The stored file %(path)s has been altered.") % {"path": path})
     return content
+
+
+def erase(sha256: str) -> None:
+    """Call it once the rows that named the file are gone. A backup that runs meanwhile will notice."""
+    _erasure_mark().write_text(uuid.uuid4().hex)
+    path_of(sha256).unlink(missing_ok=True)
+
+
+def last_erasure() -> str:
+    """Changes with each erasure."""
+    return _erasure_mark().read_text() if _erasure_mark().exists() else ""
+
+
+def _erasure_mark() -> Path:
+    return Path(settings.TEILSTROM_HOME, "last-erasure")

@@ -32,7 +32,7 @@ def erase(member: Member, point_ids: Iterable[int]) -> None:
         files = set(messages.values_list("sha256", flat=True))
         messages.delete()
         for sha256 in files:
-            transaction.on_commit(partial(filestore.path_of(sha256).unlink, missing_ok=True))
+            transaction.on_commit(partial(filestore.erase, sha256))
     Message.objects.filter(conversation__member=member).update(conversation=None)
     member.conversations.all().delete()
     GridConsent.objects.filter(point_number__in=numbers).delete()

@@ -146,5 +146,5 @@ def _attempt(part: Part) -> None:
 def _describe(fault: Exception, step: str) -> str:
     # A folder that cannot be written, or a server that is down, is no fault of the code.
     if not isinstance(fault, (OSError, Refused, *TRANSIENT)):
-        logger.exception("The night's step %s failed", step)
+        logger.exception("The night's step %s failed", step, extra={"public": {"step": step}})
     return f"{type(fault).__name__}: {fault}"[:1000].replace("\0", "")

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from datetime import timedelta
 from uuid import uuid4
 
+from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.core import signing
 from django.db import transaction
@@ -12,6 +13,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from core import formats, locks
 from core.errors import Refused
@@ -109,6 +111,16 @@ def dismiss(user: User) -> None:
     Role.objects.filter(user=user).delete()
     user.is_staff = user.is_superuser = False
     user.save()
+
+
+@transaction.atomic
+def reset_second_factor(user: User) -> bool:
+    """Removes the app and the recovery codes, and warns their owner. False if there were none."""
+    if not Authenticator.objects.filter(user=user).delete()[0]:
+        return False
+    notice = gettext_lazy("Your two-step log-in has been reset. Please set up your authenticator app again.")
+    queue_mail(f"staff:{uuid4()}", user.email, "login/notice", {"notice": notice})
+    return True
 
 
 def _keep_an_operator_besides(user: User) -> None:

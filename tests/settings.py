@@ -9,7 +9,7 @@ os.environ["TEILSTROM_HOME"] = tempfile.mkdtemp(prefix="teilstrom-test-")
 atexit.register(shutil.rmtree, os.environ["TEILSTROM_HOME"], ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 os.environ["LANGUAGE"] = "en"
-for name in ("REDIS_URL", "EMAIL_URL", "SITE_URL", "TRUSTED_PROXIES"):
+for name in ("REDIS_URL", "EMAIL_URL", "LOG_FORMAT", "SITE_URL", "TRUSTED_PROXIES"):
     os.environ.pop(name, None)
 
 from config.settings import *  # noqa: E402, F403

@@ -82,7 +82,7 @@ class LoginAdmin(ReadOnlyAdmin):
         intro=_("For a lost phone. Make sure first that it is really this person who asks."),
     )
     def reset_totp(self, request: HttpRequest, user: User) -> None:
-        Authenticator.objects.filter(user=user).delete()
+        logins.reset_second_factor(user)
 
     @operation(_("Withdraw the access"), intro=_("A membership and its portal are not affected."))
     def dismiss(self, request: HttpRequest, user: User) -> Any:

@@ -96,7 +96,7 @@ def _erase_mails(member: Member) -> None:
     files -= set(LegalText.objects.values_list("pdf_sha256", flat=True))
     for sha256 in files:
         if not Mail.objects.filter(attachments__icontains=sha256).exists():
-            transaction.on_commit(partial(filestore.path_of(sha256).unlink, missing_ok=True))
+            transaction.on_commit(partial(filestore.erase, sha256))
 
 
 def _erase_records(member: Member, has_books: bool) -> list[int]:

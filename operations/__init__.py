@@ -1,0 +1,1 @@
+"""Running an installation: backups, the health check and the log of requests."""
