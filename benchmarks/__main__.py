@@ -1,46 +1,55 @@
-"""Runs the benchmarks on invented data, in a folder and an SQLite database of their own."""
+"""Runs the benchmarks on invented data, in a folder and in databases of their own, and removes these."""
 
 import argparse
 import os
 import tempfile
 from importlib import import_module
-from typing import NamedTuple
+from pathlib import Path
 
-import django
-from django.core.management import call_command
-from django.db import connections
+from benchmarks.results import show, verdict
+from benchmarks.scratch import Scratch
 
-
-class Step(NamedTuple):
-    work: str
-    yardstick: str
-    goal: float  # at most this many times the yardstick
-
-
-# Each key is a module here, whose `measure()` returns the seconds of the work and of its yardstick.
-STEPS = {
-    "report_import": Step("report of 40 points × 31 days, stored", "python-calamine's bare read", 2),
-    "allocation": Step("allocation of 10,000 points × 31 days", "numpy copy of the matrix", 10),
-    "gifts": Step("1,000 gifts on a day of 10,000 points", "numpy copy of the matrix", 50),
-    "factors": Step("factors for 2,000 points × 31 days", "XML import, scaled from 500 messages", 1),
-}
+# Each is a module here, whose `run` takes the scratch space and a number of points.
+ANYWHERE = ("report_import", "xml_import", "allocation", "gifts", "invoice_pdf", "factors")
+ON_POSTGRESQL = ("scaling", "settlement", "storage", "pages", "workers", "night")
+FEWEST_POINTS = 10
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=STEPS, default=list(STEPS), help="the steps to run")
-    chosen = parser.parse_args().only
-    with tempfile.TemporaryDirectory(prefix="teilstrom-benchmark-") as home:
-        os.environ.update(TEILSTROM_HOME=home, DATABASE_URL="", DJANGO_SETTINGS_MODULE="config.settings")
-        django.setup()
-        call_command("migrate", verbosity=0)
-        for name in chosen:
-            step = STEPS[name]
-            ours, yardstick = import_module(f"benchmarks.{name}").measure()
-            verdict = "met" if ours <= step.goal * yardstick else "MISSED"
-            print(f"{step.work}: {ours:.3f} s; {step.yardstick}: {yardstick:.3f} s")
-            print(f"    {ours / yardstick:.2f}× (goal: at most {step.goal}×, {verdict})", flush=True)
-        connections.close_all()
+    parser.add_argument("--only", nargs="+", choices=ANYWHERE + ON_POSTGRESQL, help="the benchmarks to run")
+    parser.add_argument(
+        "--points", type=int, help="another size than each benchmark's own; factors has one size"
+    )
+    parser.add_argument(
+        "--server",
+        default=os.environ.get("TEST_DATABASE_URL", ""),
+        help="URL of a PostgreSQL login that may create databases; default: TEST_DATABASE_URL, else SQLite",
+    )
+    options = parser.parse_args()
+    if options.points is not None and options.points < FEWEST_POINTS:
+        parser.error(f"--points must be at least {FEWEST_POINTS}")
+    if not options.server:
+        if not set(options.only or ()).isdisjoint(ON_POSTGRESQL):
+            parser.error(f"these need --server: {', '.join(ON_POSTGRESQL)}")
+        print(f"On SQLite. With --server, these can run too: {', '.join(ON_POSTGRESQL)}")
+    with (
+        tempfile.TemporaryDirectory(prefix="teilstrom-benchmark-") as home,
+        Scratch(options.server, Path(home)) as scratch,
+    ):
+        for name in options.only or ANYWHERE + (ON_POSTGRESQL if options.server else ()):
+            print(name, flush=True)
+            if name == "factors":
+                _factors(scratch)
+            else:
+                import_module(f"benchmarks.{name}").run(scratch, *filter(None, [options.points]))
+
+
+def _factors(scratch: Scratch) -> None:
+    with scratch.using_copy():
+        ours, xml = import_module("benchmarks.factors").measure()
+    show(f"factors for 2,000 points × 31 days: {ours:.1f} s; XML import, scaled from a sample: {xml:.1f} s")
+    show(f"    {ours / xml:.2f}× in processor time; {verdict('at most 1×', ours <= xml)}")
 
 
 if __name__ == "__main__":

@@ -23,6 +23,10 @@ Figures = dict[str, list[Series]]
 def figures(club: Club, days: Period) -> Figures:
     points = points_of(club)
     measured = np.array([np.concatenate([measured_ukwh(point, day) for day in days]) for point in points])
+    return shared_out(club, points, measured, days)
+
+
+def shared_out(club: Club, points: list[Point], measured: engine.Matrix, days: Period) -> Figures:
     offers = engine.offers_of(measured, np.array([point.site.factors[club] for point in points]))
     factored = offers // engine.PERCENT
     shared = engine.allocate_dynamically(offers, np.array([point.feeds_in for point in points]))
