@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from api.fields import Millionths, Ref
 from api.serializers import Filters, Stored, Strict
 from api.views import Rows, download, operation
-from banking import transit
+from banking import notices, transit
 from banking.models import Batch, BatchItem
 from billing.payments import batches
 from members.models import Member
@@ -20,13 +20,19 @@ class BatchSerializer(Stored):
     total_eur = Millionths("total_ueur", 2)
     submit_from = serializers.DateField(read_only=True, allow_null=True)
     submit_by = serializers.DateField(read_only=True, allow_null=True)
+    unannounced = serializers.SerializerMethodField(
+        help_text="The ids of the debits whose announcement has not been mailed, or not in time."
+    )
 
     class Meta:
         model = Batch
         fields = [
             "id", "message_id", "kind", "state", "drafted_on", "released_on", "due_on", "submit_from",
-            "submit_by", "payments", "total_eur",
+            "submit_by", "payments", "total_eur", "unannounced",
         ]  # fmt: skip
+
+    def get_unannounced(self, batch: Batch) -> list[int]:
+        return list(notices.unannounced(batch).values_list("pk", flat=True))
 
 
 class BatchItemSerializer(Stored):
