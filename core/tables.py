@@ -47,17 +47,21 @@ def cell_address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
-def read_sheets(name: str, content: bytes, prefer: str = "") -> Iterator[Sheet]:
+def read_sheets(
+    name: str, content: bytes, prefer: str = "", most_cells: int = limits.MOST_CELLS
+) -> Iterator[Sheet]:
     """The sheets of a workbook, lazily and with the title `prefer` first, or the one sheet of a CSV file."""
     limits.check_size(name, len(content))
-    if workbooks.is_packed(content):
-        for title, rows in workbooks.read_workbook(name, content, prefer):
-            yield Sheet(title, rows)
-    else:
-        yield _read_csv(name, content)
+    with limits.refusing_lack_of_memory(name):
+        if workbooks.is_packed(content):
+            for title, rows in workbooks.read_workbook(name, content, prefer, most_cells):
+                yield Sheet(title, rows)
+        else:
+            yield _read_csv(name, content, most_cells)
 
 
-def _read_csv(name: str, content: bytes) -> Sheet:
+def _read_csv(name: str, content: bytes, most_cells: int) -> Sheet:
+    limits.check_size(name, len(content), limits.MOST_TEXT_BYTES)
     if max(content.count(b"\n"), content.count(b"\r")) > limits.MOST_CSV_ROWS:
         cause = _("The file has more than %(limit)d rows. Split it by days or by metering points.")
         raise BadFile(name, "", cause % {"limit": limits.MOST_CSV_ROWS})
@@ -68,7 +72,7 @@ def _read_csv(name: str, content: bytes) -> Sheet:
         raise BadFile(name, "", _("This is not a table. Use a CSV, .xlsx, .xls or .ods file."))
     declared = re.match(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     separator = declared[1] if declared else max(_SEPARATORS, key=partial(_fit, text[:200_000]))
-    if text.count(separator) > limits.MOST_CELLS:
+    if text.count(separator) > most_cells:
         raise workbooks.too_many_cells(name, "")
     # StringIO would hold four bytes a character.
     lines = io.TextIOWrapper(
@@ -82,12 +86,15 @@ def _read_csv(name: str, content: bytes) -> Sheet:
     try:
         for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
             rows.append([*map(shared, row, row)])
-    except csv.Error:
+    except csv.Error as fault:
         place = _("row %(number)d") % {"number": len(rows) + 1}
+        if "field limit" in str(fault):
+            cause = _("A cell is longer than %(limit)d characters, or a quotation mark is never closed.")
+            raise BadFile(name, place, cause % {"limit": csv.field_size_limit()}) from None
         raise BadFile(name, place, _("A quotation mark is misplaced or never closed.")) from None
     widths = set(map(len, rows))
     width = max(widths)
-    if width * len(rows) > limits.MOST_CELLS:
+    if width * len(rows) > most_cells:
         raise workbooks.too_many_cells(name, "")
     if len(widths) > 1:
         for cells in rows:

@@ -37,6 +37,9 @@ def decode(name: str, content: bytes) -> str:
             cause = _("The text is cut off or mixes encodings. Save the file again as UTF-8.")
             raise BadFile(name, _line(content, fault.start), cause) from None
         text = content.decode(_code_page(name, content))
+    if "\0" in text:
+        place = _("line %(number)d") % {"number": text.count("\n", 0, text.index("\0")) + 1}
+        raise BadFile(name, place, _("The file is cut off or damaged. Download or save it again."))
     # DOS programs end a file with Ctrl-Z; macOS writes an umlaut as a letter and its dots.
     return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
 

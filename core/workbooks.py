@@ -5,19 +5,23 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import IO
 from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
 from django.utils.translation import gettext as _
 
-from core import limits
+from core import limits, trialread
 from core.cells import Cell
 from core.errors import BadFile
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _HARMLESS_CELLS = 5_000_000
-_CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES, _SAMPLE_BYTES = 1 << 20, 1 << 16
+_TRIAL_BYTES, _TRIAL_SECONDS = 400 * limits.MEGABYTE, 10  # what a trial may take, and more for a large file
+_LONGEST_PLAIN_STRING = 1_000
+_ODD_CELL = re.compile(rb'<(?:\w{1,9}:)?c(?! r="[A-Z]{1,3}[1-9][0-9]{0,6}")[\s>]')
 
 
 def is_packed(content: bytes) -> bool:
@@ -30,19 +34,23 @@ def holds_workbook(archive: ZipFile) -> bool:
     return "xl/workbook.xml" in names or {"mimetype", "content.xml"} <= names
 
 
-def read_workbook(name: str, content: bytes, prefer: str) -> Iterator[tuple[str, list[list[Cell]]]]:
+def read_workbook(
+    name: str, content: bytes, prefer: str, most_cells: int
+) -> Iterator[tuple[str, list[list[Cell]]]]:
     """The title and rows of each sheet, each read only when it is asked for."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with _refusing_damage(name, content):
         if content.startswith(_ZIP):
-            _check_parts(name, content)
+            _check_parts(name, content, most_cells)
+        else:
+            _try_apart(name, content, len(content))
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     titles = [sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     for title in sorted(titles, key=lambda title: title.strip().casefold() != prefer.casefold()):
         with _refusing_damage(name, content):
             sheet = workbook.get_sheet_by_name(title)
-            if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > limits.MOST_CELLS:
+            if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > most_cells:
                 raise too_many_cells(name, title)
             rows = sheet.to_python(skip_empty_area=False)
             del sheet
@@ -72,19 +80,47 @@ def _refusing_damage(name: str, content: bytes) -> Iterator[None]:
         raise BadFile(name, "", cause) from None
 
 
-def _check_parts(name: str, content: bytes) -> None:
-    with ZipFile(io.BytesIO(content)) as archive:
+def _check_parts(name: str, content: bytes, most_cells: int) -> None:
+    with limits.open_archive(name, content) as archive:
         if not holds_workbook(archive):
             raise BadFile(name, "", _("This is not a table. Use a CSV, .xlsx, .xls or .ods file."))
         limits.check_archive(name, archive, limits.MOST_WORKBOOK_BYTES)
+        is_plain = True
         for member in archive.infolist():
             # A real table takes many bytes a cell, so one with more cells than bytes is nearly all gaps.
-            most_cells = min(limits.MOST_CELLS, max(_HARMLESS_CELLS, member.file_size))
+            most = min(most_cells, max(_HARMLESS_CELLS, member.file_size))
             with archive.open(member) as part:
-                if member.filename == "content.xml" and _repeated_too_far(part, most_cells):
-                    raise too_many_cells(name, "")
-                if cell := _cell_too_far(part, most_cells):
-                    raise too_many_cells(name, cell)
+                if member.filename == "content.xml":
+                    is_plain = False
+                    if _repeated_too_far(part, most):
+                        raise too_many_cells(name, "")
+                elif member.filename.lower().endswith("sharedstrings.xml"):
+                    if member.file_size > limits.MOST_SHARED_STRINGS_BYTES:
+                        cause = _("The workbook holds more than %(limit)d MB of text. Split it.")
+                        megabytes = limits.MOST_SHARED_STRINGS_BYTES // limits.MEGABYTE
+                        raise BadFile(name, "", cause % {"limit": megabytes})
+                    is_plain &= not _has_long_string(part)
+                else:
+                    is_plain &= not _ODD_CELL.search(part.read(_SAMPLE_BYTES).rpartition(b">")[0])
+                    part.seek(0)
+                    if cell := _cell_too_far(part, most):
+                        raise too_many_cells(name, cell)
+        if not is_plain:
+            _try_apart(name, content, sum(member.file_size for member in archive.infolist()))
+
+
+def _try_apart(name: str, content: bytes, unpacked_bytes: int) -> None:
+    """For a workbook whose need of memory the checks here cannot foresee."""
+    seconds = _TRIAL_SECONDS + unpacked_bytes // limits.MEGABYTE
+    if not trialread.survives(content, _TRIAL_BYTES + 10 * unpacked_bytes, seconds):
+        cause = _("The workbook is damaged, or would take too much memory. Save the table as a new file.")
+        raise BadFile(name, "", cause)
+
+
+def _has_long_string(part: IO[bytes]) -> bool:
+    """Each cell that refers to a shared string gets its own copy."""
+    chunks = iter(partial(part.read, _CHUNK_BYTES), b"")
+    return any(max(map(len, chunk.split(b"si>"))) > _LONGEST_PLAIN_STRING for chunk in chunks)
 
 
 def _cell_too_far(part: IO[bytes], most_cells: int) -> str:

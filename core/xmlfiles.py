@@ -25,15 +25,23 @@ def parse_xml(name: str, content: bytes) -> Element:
     if len(content) > limits.MOST_XML_BYTES:
         cause = _("An XML file may have up to %(limit)d MB.")
         raise BadFile(name, "", cause % {"limit": limits.MOST_XML_BYTES // limits.MEGABYTE})
-    try:
-        root = _parse(content)
-    except etree.XMLSyntaxError:
-        root = _parse_resaved(name, content)
+    # An element takes at least four bytes, so most files need no count.
+    most = limits.MOST_XML_ELEMENTS
+    if len(content) > 4 * most and content.count(b"<") - content.count(b"</") > most:
+        raise BadFile(name, "", _("The XML has more than %(limit)d elements.") % {"limit": most})
+    with limits.refusing_lack_of_memory(name):
+        try:
+            root = _parse(content)
+        except etree.XMLSyntaxError as fault:
+            if fault.code == etree.ErrorTypes.ERR_NO_MEMORY:
+                raise MemoryError from None
+            if "Excessive depth" in fault.msg:
+                raise _too_deep(name, fault.lineno) from None
+            root = _parse_resaved(name, content)
     if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
         raise _has_doctype(name)
     if too_deep := root.xpath("/*" * (limits.MOST_XML_DEPTH + 1)):
-        cause = _("The XML is nested more than %(limit)d levels deep.") % {"limit": limits.MOST_XML_DEPTH}
-        raise bad_element(name, too_deep[0], cause)  # type: ignore[index, arg-type]
+        raise _too_deep(name, too_deep[0].sourceline)  # type: ignore[index, union-attr, arg-type]
     return root
 
 
@@ -67,6 +75,11 @@ def _parse_resaved(name: str, content: bytes) -> Element:
     except etree.XMLSyntaxError as fault:
         cause = _("The XML is damaged or cut off (%(cause)s).") % {"cause": fault.msg}
         raise BadFile(name, _("line %(number)d") % {"number": fault.lineno or 1}, cause) from None
+
+
+def _too_deep(name: str, line: int | None) -> BadFile:
+    cause = _("The XML is nested more than %(limit)d levels deep.") % {"limit": limits.MOST_XML_DEPTH}
+    return BadFile(name, _("line %(number)d") % {"number": line or 1}, cause)
 
 
 def _has_doctype(name: str) -> BadFile:

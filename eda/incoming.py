@@ -11,7 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from core import filestore
-from core.errors import BadFile, Refused
+from core.errors import BadFile, Refused, printable
 from core.inputs import InputFile, archive_members
 from core.xmlfiles import Element
 from eda import effects, matching, reconciliation
@@ -70,17 +70,19 @@ def store(files: Iterable[tuple[str, bytes]], now: datetime, received: Received)
     new = {sha256: name for sha256, name in named if sha256 not in known}
     Message.objects.bulk_create(
         [
-            Message(is_incoming=True, state=State.STORED, name=_printable(name), sha256=sha256, stored_at=now)
+            Message(
+                is_incoming=True,
+                state=State.STORED,
+                name=printable(name[-200:]),
+                sha256=sha256,
+                stored_at=now,
+            )
             for sha256, name in new.items()
         ],
         ignore_conflicts=True,
     )
     received.repeated += len(named) - len(new)
     return hashes
-
-
-def _printable(name: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in name[-200:])
 
 
 def require_within(name: str, content: bytes, within: Collection[int]) -> None:

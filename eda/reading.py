@@ -14,6 +14,7 @@ from lxml import etree
 
 from core.days import VIENNA, Period
 from core.errors import BadFile
+from core.inputs import InputFile, archive_members, nested_too_deep
 from core.xmlfiles import Element, bad_element, is_xml, parse_xml
 from eda.content import NAMESPACE_STEM, SEND_ERROR, Content, Header, Slice
 from eda.workdays import day_of
@@ -24,6 +25,11 @@ _LONGEST_URL, _LONGEST_REASON = 200, 2000
 
 
 def parse(name: str, content: bytes) -> Element:
+    # An archive gets here only if it could not be unpacked. Trying again tells why.
+    if members := archive_members(InputFile.of(name, content), content):
+        for member in members:
+            member.read()
+        raise nested_too_deep(name)
     if not is_xml(content):
         raise BadFile(name, "", _("This is not XML. Reports and tables are imported as energy data."))
     return parse_xml(name, content)

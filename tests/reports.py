@@ -43,9 +43,10 @@ def report_rows(days, columns, *, layout=2026):
     return [list(row) for row in zip(*table, strict=True)]
 
 
-def as_workbook(rows, title="Energiedaten"):
+def as_workbook(rows, title="Energiedaten", **options):
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "dd.mm.yyyy hh:mm"}) as book:
+    options |= {"in_memory": True, "default_date_format": "dd.mm.yyyy hh:mm"}
+    with xlsxwriter.Workbook(content, options) as book:
         book.add_worksheet("Übersicht").write(0, 0, "Summen")
         sheet = book.add_worksheet(title)
         for index, row in enumerate(rows):

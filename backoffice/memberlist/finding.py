@@ -11,6 +11,7 @@ from backoffice.memberlist.eegfaktura import codes, layout, people, rows
 from backoffice.memberlist.options import Notes, Options
 from backoffice.memberlist.reading import ADDRESS, IN_EVERY_ROW, Row, read_rows, records_of
 from backoffice.memberlist.vocabulary import BALANCE_HEADINGS, HEADINGS
+from core import limits
 from core.cells import text_of
 from core.errors import BadFile
 from core.headers import Table, find_table
@@ -35,7 +36,8 @@ def find_list(name: str, content: bytes) -> Found:
     """The first sheet with the needed columns. Failing that, the closest one says what it lacks."""
     needed, best, balances, unfilled = (*IN_EVERY_ROW, *ADDRESS), None, None, None
     seen: list[Sheet] = []
-    sheets = read_sheets(name, content, prefer="Mitglieder")
+    limits.check_size(name, len(content), limits.MOST_MEMBER_LIST_BYTES)
+    sheets = read_sheets(name, content, "Mitglieder", limits.MOST_LIST_CELLS)
     for sheet in sheets:
         table = find_table(name, sheet, HEADINGS)
         if table and table.columns.keys() >= set(needed):

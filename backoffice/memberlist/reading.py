@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -46,7 +47,7 @@ class Row:
 
 
 def records_of(table: Table) -> list[Record]:
-    records = list(table.records())
+    records = list(islice(table.records(), limits.MOST_MEMBER_ROWS + 1))
     if not records:
         raise BadFile(table.file, table.sheet.title, _("The table has no rows below its headings."))
     if len(records) > limits.MOST_MEMBER_ROWS:

@@ -11,9 +11,13 @@ from difflib import get_close_matches
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from core import limits
 from core.cells import BadCell
 from core.errors import BadFile, refuse_all
 from core.text import decode
+
+# tomllib's time and memory grow with the square of a dotted key's parts.
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){50}""")
 
 
 @dataclass(frozen=True)
@@ -66,12 +70,35 @@ class Entry:
 
 
 def read_toml(name: str, content: bytes) -> Entry:
+    limits.check_size(name, len(content), limits.MOST_SETUP_BYTES)
     text = re.sub(r"\r\n?", "\n", decode(name, content))
+    if deep := _DEEP_KEY.search(text):
+        raise _too_deep(name, _("line %(number)d") % {"number": text.count("\n", 0, deep.start()) + 1})
     try:
-        return _entry(name, "", tomllib.loads(text, parse_float=Decimal))
-    except (ValueError, ArithmeticError, RecursionError) as fault:
+        table = tomllib.loads(text, parse_float=Decimal)
+    except RecursionError:
+        raise _too_deep(name, "") from None
+    except (ValueError, ArithmeticError) as fault:
         cause = _('This is not valid TOML (%(cause)s). Text, "9,95" and "31.12.2026" need straight quotes.')
         raise BadFile(name, "", cause % {"cause": fault}) from None
+    _check_bounds(name, table, [])
+    return _entry(name, "", table)
+
+
+def _check_bounds(file: str, value: object, path: list[str]) -> None:
+    """Refuse what Python would fail to turn into text."""
+    if len(path) > limits.MOST_SETUP_DEPTH:
+        raise _too_deep(file, ", ".join(path))
+    if isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            _check_bounds(file, inner, [*path, str(key)])
+    elif isinstance(value, int) and value.bit_length() > 128:
+        raise BadFile(file, ", ".join(path), _("This number is too large."))
+
+
+def _too_deep(file: str, place: str) -> BadFile:
+    cause = _("Tables or lists are nested more than %(limit)d levels deep.")
+    return BadFile(file, place, cause % {"limit": limits.MOST_SETUP_DEPTH})
 
 
 def _entry(file: str, place: str, table: dict[str, object]) -> Entry:

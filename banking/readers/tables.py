@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from banking.readers.layouts import HEADED, UNHEADED, Layout, headed
 from banking.readers.payments import Payment, Report, booking_day, cents_ueur, compact, identifier
+from core import limits
 from core.cells import BadCell, Cell, day_comes_first, decimal_mark, parse_decimal, text_of
 from core.errors import BadFile
 from core.headers import Record, Table, fold
@@ -30,7 +31,7 @@ def read_table(name: str, content: bytes, mappings: Mapping[str, Mapping[str, st
         Layout(title, headed({key: [heading] for key, heading in headings.items()}, *headings))
         for title, headings in sorted(mappings.items(), key=lambda each: -len(each[1]))
     ]
-    for sheet in read_sheets(name, content):
+    for sheet in read_sheets(name, content, most_cells=limits.MOST_LIST_CELLS):
         for layout in (*HEADED, *mapped, *UNHEADED):
             if table := layout.find(name, sheet):
                 table.require([])

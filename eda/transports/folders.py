@@ -11,9 +11,8 @@ from zipfile import is_zipfile
 
 from django.conf import settings
 
-from core import limits
 from core.errors import BadFile
-from core.inputs import InputFile
+from core.inputs import InputFile, read_file
 from core.xmlfiles import is_xml, parse_xml
 
 _DRAFT = re.compile(
@@ -75,7 +74,7 @@ def _finished(paths: list[Path], taken: dict[Path, int], problems: list[str]) ->
     for path in paths:
         try:
             is_fresh = time.time() - path.stat().st_mtime < _SECONDS_TO_FINISH
-            content = limits.read_file(path)
+            content = read_file(path)
         except (FileNotFoundError, BadFile) as fault:
             if path.exists():
                 problems.append(str(fault))

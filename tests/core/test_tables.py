@@ -8,6 +8,7 @@ import xlsxwriter
 from core import limits
 from core.errors import BadFile
 from core.headers import find_table
+from core.inputs import read_file
 from core.tables import cell_address, read_sheets
 from core.text import decode
 
@@ -125,9 +126,9 @@ def test_refuses_input_past_the_limits(tmp_path, monkeypatch):
     with pytest.raises(BadFile, match="more than 2 rows"):
         rows(b"a\nb\nc\n")
     (tmp_path / "big").write_bytes(bytes(11))
-    monkeypatch.setattr(limits, "MOST_FILE_BYTES", 10)
+    monkeypatch.setattr(limits, "MOST_TEXT_BYTES", 10)
     with pytest.raises(BadFile, match="larger than"):
-        limits.read_file(tmp_path / "big")
+        read_file(tmp_path / "big")
 
 
 def test_addresses_cells_as_spreadsheets_do():

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from backoffice.memberlist import Options, import_members
 from core import commands, limits
 from core.days import vienna_today
+from core.inputs import read_file
 
 
 class Command(commands.Command):
@@ -36,9 +37,8 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         path, chosen = options["file"], Options(**{each.name: options[each.name] for each in fields(Options)})
-        summary = import_members(
-            path.name, limits.read_file(path), chosen, today=vienna_today(), dry_run=options["dry_run"]
-        )
+        content = read_file(path, limits.MOST_MEMBER_LIST_BYTES)
+        summary = import_members(path.name, content, chosen, today=vienna_today(), dry_run=options["dry_run"])
         for line in (*summary.warnings, *summary.lines()):
             self.say(line)
         if options["dry_run"]:

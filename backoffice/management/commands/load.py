@@ -5,8 +5,8 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from backoffice.setupfile.loading import load_setup
-from core import commands
-from core.limits import read_file
+from core import commands, limits
+from core.inputs import read_file
 
 
 class Command(commands.Command):
@@ -19,7 +19,8 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         path = options["file"]
-        loaded = load_setup(str(path), read_file(path), reason=options["reason"], dry_run=options["dry_run"])
+        content = read_file(path, limits.MOST_SETUP_BYTES)
+        loaded = load_setup(str(path), content, reason=options["reason"], dry_run=options["dry_run"])
         created = [change for change in loaded.changes if change.created]
         changed = [change for change in loaded.changes if change.keys]
         for change in created:
