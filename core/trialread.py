@@ -9,13 +9,11 @@ import subprocess
 import sys
 from contextlib import suppress
 
-_GAVE_OUT = 3
-
 
 def survives(content: bytes, most_bytes: int, most_seconds: int) -> bool:
-    """Whether reading all sheets ends within these bounds, be it with an ordinary error."""
+    """Whether all sheets can be read within these bounds."""
     command = [sys.executable, "-P", __file__, str(most_bytes), str(most_seconds)]
-    return subprocess.run(command, input=content, capture_output=True, check=False).returncode in (0, 1)
+    return subprocess.run(command, input=content, capture_output=True, check=False).returncode == 0
 
 
 def _bound(most_bytes: int, most_seconds: int) -> None:
@@ -32,17 +30,13 @@ def _bound(most_bytes: int, most_seconds: int) -> None:
 
 
 def _read() -> None:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-    try:
+    with suppress(PasswordError):  # the caller will say so
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-        for title in workbook.sheet_names:
-            with suppress(CalamineError):
-                workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
-    except BaseException as fault:
-        # A panic in Rust is no `Exception`.
-        if isinstance(fault, MemoryError) or not isinstance(fault, Exception):
-            sys.exit(_GAVE_OUT)
+        for sheet in workbook.sheets_metadata:
+            if sheet.typ == SheetTypeEnum.WorkSheet:
+                workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,10 @@ _LONGEST_PLAIN_STRING = 1_000
 _ODD_CELL = re.compile(rb'<(?:\w{1,9}:)?c(?! r="[A-Z]{1,3}[1-9][0-9]{0,6}")[\s>]')
 
 
+class _TrialFailed(RuntimeError):
+    pass
+
+
 def is_packed(content: bytes) -> bool:
     """Whether this starts as workbooks do. Other zip and Office files start the same way."""
     return content.startswith((_ZIP, _OLE))
@@ -44,7 +48,7 @@ def read_workbook(
         if content.startswith(_ZIP):
             _check_parts(name, content, most_cells)
         else:
-            _try_apart(name, content, len(content))
+            _try_apart(content, len(content))
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     titles = [sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     for title in sorted(titles, key=lambda title: title.strip().casefold() != prefer.casefold()):
@@ -75,6 +79,8 @@ def _refusing_damage(name: str, content: bytes) -> Iterator[None]:
             raise
         if isinstance(fault, PasswordError) or "EncryptedPackage".encode("utf-16-le") in content:
             cause = _("The workbook is protected by a password. Save it without one.")
+        elif isinstance(fault, _TrialFailed):
+            cause = _("The workbook is damaged, or would take too much memory. Save the table as a new file.")
         else:
             cause = _("The file is cut off, damaged or not a workbook. Download or save it again.")
         raise BadFile(name, "", cause) from None
@@ -106,15 +112,14 @@ def _check_parts(name: str, content: bytes, most_cells: int) -> None:
                     if cell := _cell_too_far(part, most):
                         raise too_many_cells(name, cell)
         if not is_plain:
-            _try_apart(name, content, sum(member.file_size for member in archive.infolist()))
+            _try_apart(content, sum(member.file_size for member in archive.infolist()))
 
 
-def _try_apart(name: str, content: bytes, unpacked_bytes: int) -> None:
+def _try_apart(content: bytes, unpacked_bytes: int) -> None:
     """For a workbook whose need of memory the checks here cannot foresee."""
     seconds = _TRIAL_SECONDS + unpacked_bytes // limits.MEGABYTE
     if not trialread.survives(content, _TRIAL_BYTES + 10 * unpacked_bytes, seconds):
-        cause = _("The workbook is damaged, or would take too much memory. Save the table as a new file.")
-        raise BadFile(name, "", cause)
+        raise _TrialFailed
 
 
 def _has_long_string(part: IO[bytes]) -> bool:
