@@ -60,8 +60,8 @@ class WithinScope(permissions.BasePermission):
             raise exceptions.PermissionDenied(_("This token only reads."))
         if scope.member_id and not view.for_members:
             raise exceptions.PermissionDenied(_("A member's token only reads that member's data."))
-        changes_rows = request.method not in permissions.SAFE_METHODS and view.queryset is not None
-        if view.action in view.for_operator or (changes_rows and not scope.can_change(view.queryset.model)):
+        may = scope.can_see if request.method in permissions.SAFE_METHODS else scope.can_change
+        if view.action in view.for_operator or (view.queryset is not None and not may(view.queryset.model)):
             require_all(scope)
         return True
 

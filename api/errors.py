@@ -6,12 +6,14 @@ from typing import Any
 
 from django.core import exceptions as django_errors
 from django.db import IntegrityError
+from django.db.models import ProtectedError
 from django.http import Http404, UnreadablePostError
 from django.utils.translation import gettext as _
 from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
 from core.errors import Refused
+from staff.sharing import LeftToOperator
 
 logger = logging.getLogger("django.request")
 
@@ -52,6 +54,11 @@ def answer(error: Exception, context: dict[str, Any]) -> Response:
             return _error(
                 400, message, [{"field": field, "message": text} for field, text in faults if field]
             )
+        case LeftToOperator():
+            return _error(403, _("This takes a token for all communities."))
+        case ProtectedError():
+            kinds = sorted({str(row._meta.verbose_name_plural) for row in error.protected_objects})
+            return _error(409, _("It is still in use by: %(kinds)s.") % {"kinds": ", ".join(kinds)})
         case Refused():
             return _error(409, str(error))
         case IntegrityError():

@@ -63,6 +63,13 @@ class Exact(serializers.ReadOnlyField):
         return f"{value:f}"
 
 
+class Who(serializers.CharField):
+    """The address of the log-in or token that acted."""
+
+    def __init__(self, field: str) -> None:
+        super().__init__(source=f"{field}.email", allow_null=True, read_only=True)
+
+
 class Cleaned(serializers.CharField):
     """An identifier, which may be written with spaces or in small letters."""
 
@@ -90,10 +97,28 @@ class Ref(serializers.CharField):
         lookup = "code__iexact" if key == "code" else key
         if found := self.context["view"].scope.all(self.model).filter(**{lookup: text}).first():
             return found
-        raise serializers.ValidationError(_("“%(text)s” is not known to this token.") % {"text": text[:60]})
+        raise _unknown(text)
 
     def to_representation(self, value: Any) -> str:
         return getattr(value, KEYS[self.model])
+
+
+class Id(serializers.IntegerField):
+    """Like `Ref`, for a row that goes by its id."""
+
+    def __init__(self, model: type[models.Model], **options: Any) -> None:
+        super().__init__(min_value=1, max_value=10**18, **options)
+        self.model = model
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        pk = super().run_validation(data)
+        if found := self.context["view"].scope.all(self.model).filter(pk=pk).first():
+            return found
+        raise _unknown(str(pk))
+
+
+def _unknown(text: str) -> serializers.ValidationError:
+    return serializers.ValidationError(_("“%(text)s” is not known to this token.") % {"text": text[:60]})
 
 
 def optional_text() -> serializers.CharField:

@@ -10,6 +10,7 @@ from rest_framework import serializers
 
 from api.fields import KEYS, Day, Ref
 from api.paging import MOST_PAGE_SIZE, Pages
+from members.models import Community
 
 
 class Strict(serializers.Serializer):
@@ -48,6 +49,15 @@ class Filters(Paged):
         for field in fields.values():
             field.required = False
         return fields
+
+
+class ByCommunity(Filters):
+    community = Ref(Community)
+
+
+class StartFilters(Filters):
+    starts_from = Day(source="first_day__gte")
+    starts_until = Day(source="first_day__lte")
 
 
 class Stored(Strict, serializers.ModelSerializer):

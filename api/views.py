@@ -37,7 +37,7 @@ class Speaking(APIView):
 
 
 class Resource(viewsets.GenericViewSet, Speaking):
-    http_method_names = ["get", "post", "patch", "head"]
+    http_method_names = ["get", "post", "patch", "delete", "head"]
     lookup_value_regex = "[0-9]{1,18}"
     for_members = False  # A member's token may read it.
     for_operator: tuple[str, ...] = ()  # The actions that need a token for all communities.
@@ -126,6 +126,15 @@ class Edits(Rows):
         return self.shown(serializer.save())
 
 
+class Removes(Rows):
+    def destroy(self, request: Request, **key: str) -> Response:
+        self.remove(self.get_object())
+        return Response(status=204)
+
+    def remove(self, row: Any) -> None:
+        row.delete()
+
+
 def operation(
     body: type[Strict] | None = None, answer: Any = None, *, detail: bool = True, **routing: Any
 ) -> Callable[[Callable[..., Response]], Any]:
@@ -141,6 +150,12 @@ def operation(
         return extend_schema(request=body, **({"responses": answer} if answer else {}))(routed)
 
     return decorate
+
+
+def file_route(media_type: str, *, detail: bool = True, **schema: Any) -> Callable[[Callable[..., Any]], Any]:
+    """A GET that answers with a `download`."""
+    described = extend_schema(responses={(200, media_type): bytes}, **schema)
+    return lambda method: described(action(detail=detail)(method))
 
 
 def download(content: bytes, name: str, media_type: str) -> HttpResponse:

@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import models, transaction
 from django.db.models import Q
@@ -10,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts import ledger
 from accounts.manual import post_manually, whole_cents_ueur
+from accounts.models import Entry
 from banking.models import PayoutRequest
 from billing.payable import payable
 from core import formats, history
@@ -32,7 +34,14 @@ THROUGH_THE_BANK = (Purpose.TOP_UP, Purpose.PAYOUT, Purpose.REVERSAL)
 _CREDITS = (Purpose.TOP_UP, Purpose.CREDIT, Purpose.WRITE_OFF)
 
 
-def post_by_hand(
+def post_by_hand(member: Member, purpose: str, *, today: date, **posting: Any) -> None:
+    """Post, and move on what has waited for a top-up. Call it outside a transaction."""
+    post_within_limits(member, purpose, today=today, **posting)
+    if purpose == Purpose.TOP_UP:
+        advance(member, today)
+
+
+def post_within_limits(
     member: Member,
     purpose: str,
     amount_eur: Decimal,
@@ -43,8 +52,8 @@ def post_by_hand(
     key: str,
     today: date,
     user: User | None = None,
-) -> None:
-    """The amount is positive, and a key posts once. Call it outside a transaction."""
+) -> Entry:
+    """The amount is positive, and a key posts once."""
     if (amount_ueur := whole_cents_ueur(amount_eur)) <= 0:
         raise Refused(str(_("The amount must be in whole cents and above zero.")))
     if day > today:
@@ -57,7 +66,7 @@ def post_by_hand(
         ledger.lock()
         before = payable([member.pk], today)[member.pk]
         signed_eur = amount_eur if purpose in _CREDITS else -amount_eur
-        _entry, is_new = post_manually(
+        entry, is_new = post_manually(
             member, signed_eur, funds_of=community, day=day, reason=reason, user=user, key=key
         )
         # Checked afterwards, so that a repeated call is not measured against its own posting.
@@ -70,8 +79,7 @@ def post_by_hand(
                 most = formats.euros(from_millionths(before.amount_ueur))
                 raise Refused(_("At most %(amount)s can be paid out at present.") % {"amount": most})
             _close_request(member, amount_ueur)
-    if purpose == Purpose.TOP_UP:
-        advance(member, today)
+    return entry
 
 
 def _close_request(member: Member, paid_ueur: int) -> None:

@@ -77,6 +77,21 @@ def give(
     return Given(stated, gift is None, changed)
 
 
+def give_by_hand(
+    community: Community,
+    producer: MeteringPoint,
+    consumers: Collection[str],
+    *,
+    first_day: date,
+    last_day: date | None = None,
+) -> Given:
+    """Never restates a gift that comes from a member's wishes, since a settlement would undo that."""
+    wished = Gift.objects.filter(community=community, producer=producer, wished__isnull=False)
+    if wished.filter(first_day=first_day).exists():
+        raise Refused(_("A gift that the member made in the portal starts on this day. Choose another."))
+    return give(community, producer, consumers, first_day=first_day, last_day=last_day)
+
+
 @transaction.atomic
 def end_gift(gift: Gift, last_day: date) -> None:
     """A last day before the first withdraws the gift altogether."""

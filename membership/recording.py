@@ -153,6 +153,15 @@ def record_end(
 
 
 @transaction.atomic
+def record_confirmation(request: GridRequest, day: date, consent_id: str = "", *, today: date) -> None:
+    lock()
+    if request.is_held:
+        raise Refused(_("The request that this one waits for has to be confirmed first."))
+    grid.confirm(request, day, consent_id)
+    advance_point(request.point, today)
+
+
+@transaction.atomic
 def record_tax_status(point: MeteringPoint, first_day: date, status: str) -> None:
     """It replaces one that starts on the same day."""
     if not point.feeds_in:

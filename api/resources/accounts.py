@@ -3,21 +3,24 @@ from typing import Any
 from django.db import transaction
 from django.db.models import BigIntegerField, Case, F, OuterRef, Subquery, When
 from django.db.models.functions import Coalesce
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.manual import post_manually
 from accounts.models import Account, Entry, Posting
 from api import idempotency
 from api.access import require_all
 from api.fields import Day, Millionths, Ref
 from api.serializers import Filters, Reason, Stored
 from api.views import Rows
+from billing.byhand import THROUGH_THE_BANK, Purpose, post_within_limits
+from core.units import CENT
 from members.models import Community, Member
 from membership.enrolments import advance
 from meteringpoints.models import MeteringPoint
+from staff.scope import Scope
 
 
 class AccountSerializer(Stored):
@@ -85,6 +88,7 @@ class PostingSerializer(Stored):
 
 
 class PostingFilters(Filters):
+    entry = serializers.IntegerField(min_value=1, max_value=10**18)
     account = serializers.IntegerField(min_value=1, max_value=10**18)
     account_kind = serializers.ChoiceField(Account.Kind.choices, source="account__kind")
     member = Ref(Member, source="account__member")
@@ -97,15 +101,16 @@ class PostingFilters(Filters):
 
 class ManualPosting(Reason):
     member = Ref(Member)
-    amount_eur = serializers.DecimalField(
-        10, 2, help_text="Positive credits the member, negative charges them."
-    )
-    funds_of = Ref(
-        Community,
-        allow_null=True,
-        help_text="The community whose own funds take the other side; null for the bank account.",
-    )
+    purpose = serializers.ChoiceField(Purpose.choices, help_text="It decides the sign and the limit.")
+    amount_eur = serializers.DecimalField(10, 2, min_value=CENT)
+    community = Ref(Community, required=False, help_text="Whose funds, unless it goes through the bank.")
     day = Day(required=False, help_text="Without it, today.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        community = attrs.setdefault("community", None)
+        if community and community not in Scope.of_member(attrs["member"]).communities():
+            raise serializers.ValidationError({"community": _("The member does not belong to it.")})
+        return attrs
 
 
 class Postings(Rows):
@@ -128,9 +133,9 @@ class Postings(Rows):
         """Post by hand, and return the member's side. Its key is required, and never expires."""
         key = f"{self.token.prefix}:{idempotency.key_of(request, required=True)}"
         posting: dict[str, Any] = {"day": self.today} | self.body(ManualPosting)
-        if not posting["funds_of"]:
+        if posting["purpose"] in THROUGH_THE_BANK:
             require_all(self.scope)
-        entry, _is_new = post_manually(**posting, user=self.scope.user, key=key)
+        entry = post_within_limits(**posting, today=self.today, user=self.scope.user, key=key)
         # A top-up may be what an enrolment waits for. If this fails, the posting stands all the same.
         transaction.on_commit(lambda: advance(posting["member"], self.today), robust=True)
         return self.shown(entry.postings.get(account__member=posting["member"]), 201)

@@ -1,6 +1,7 @@
 import secrets
 from dataclasses import replace
 
+from django.http import Http404, HttpResponse
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -10,7 +11,8 @@ from rest_framework.response import Response
 from api.fields import optional_text
 from api.resources.terms import DescribedPoint
 from api.serializers import Filters, Stored, Strict
-from api.views import Rows, operation
+from api.views import Rows, download, file_route, operation
+from core import filestore
 from membership import applications
 from membership.checking import MOST_POINTS, checked_application
 from membership.consents import consents_needed
@@ -90,7 +92,7 @@ class Applications(Rows):
     serializer_class = ApplicationSerializer
     filters = ApplicationFilters
     # A form names points in any community.
-    for_operator = ("list", "retrieve", "create", "confirm")
+    for_operator = ("list", "retrieve", "create", "confirm", "declaration")
 
     @extend_schema(request=NewApplication)
     def create(self, request: Request) -> Response:
@@ -109,3 +111,13 @@ class Applications(Rows):
         """Vouch for the applicant. This makes the member, whose log-in comes with an invitation."""
         applications.confirm(application, None, timezone.now())
         return self.shown(application)
+
+    @file_route("application/pdf")
+    def declaration(self, request: Request, pk: str) -> HttpResponse:
+        """The declaration of joining, once it is written."""
+        declaration = getattr(self.get_object(), "declaration", None)
+        if not (declaration and declaration.sha256):
+            raise Http404
+        return download(
+            filestore.read(declaration.sha256), f"Beitrittserklaerung-{pk}.pdf", "application/pdf"
+        )

@@ -5,10 +5,11 @@ from rest_framework import serializers
 from rest_framework.response import Response
 
 from accounts.models import Account
-from api.fields import Day, Millionths, Ref
+from api.fields import Day, Id, Millionths, Ref
 from api.serializers import Filters, Stored, Strict
 from api.views import Rows, operation
-from banking.models import BankLine
+from banking.models import BankLine, Batch, Statement
+from banking.settling import settle_by_hand
 from banking.statements import assigning
 from members.models import Community, Member
 
@@ -46,6 +47,10 @@ class Assignment(Strict):
         return {"to": Account.Kind(to) if isinstance(to, str) else to}
 
 
+class Settling(Strict):
+    batch = Id(Batch)
+
+
 class DuplicateAnswer(Strict):
     is_duplicate = serializers.BooleanField()
 
@@ -56,12 +61,17 @@ class BankLines(Rows):
     queryset = BankLine.objects.select_related("member", "community")
     serializer_class = BankLineSerializer
     filters = BankLineFilters
-    for_operator = ("list", "retrieve", "assign", "unassign", "answer")
 
     @operation(Assignment)
     def assign(self, line: BankLine, to: Member | Community | Account.Kind) -> Response:
         """Move a waiting line off the suspense account."""
         assigning.assign(line, to, user=self.scope.user, today=self.today)
+        return self.shown(line)
+
+    @operation(Settling)
+    def settle(self, line: BankLine, batch: Batch) -> Response:
+        """Book a waiting line as a batch, or one of its payments, that was not recognised."""
+        settle_by_hand(batch, line, self.scope.user)
         return self.shown(line)
 
     @operation()
@@ -75,3 +85,19 @@ class BankLines(Rows):
         """Drop a held line, or book it as a payment of its own."""
         assigning.answer(line, is_duplicate=is_duplicate, user=self.scope.user, today=self.today)
         return self.shown(line)
+
+
+class StatementSerializer(Stored):
+    opening_eur = Millionths("opening_ueur", 2, allow_null=True)
+    closing_eur = Millionths("closing_ueur", 2, allow_null=True)
+
+    class Meta:
+        model = Statement
+        exclude = ["opening_ueur", "closing_ueur", "position", "imported_by"]
+
+
+class Statements(Rows):
+    """The bank statements that have been read."""
+
+    queryset = Statement.objects.all()
+    serializer_class = StatementSerializer

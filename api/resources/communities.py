@@ -1,12 +1,16 @@
+from typing import Any
+
 from rest_framework import serializers
 from rest_framework.response import Response
 
+from api.access import require_all
 from api.fields import Ref
 from api.resources.parties import PARTY_FIELDS, Party
 from api.serializers import Filters, Stored, Strict
-from api.views import Creates, Edits, operation
+from api.views import Creates, Edits, Removes, operation
 from members.models import Association, Community, VatStatus
 from membership import admission
+from staff.sharing import OPERATORS_FIELDS
 
 
 class VatStatusSerializer(Stored):
@@ -37,6 +41,17 @@ class CommunitySerializer(Party):
             "vat_statuses",
         ]
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if any(attrs[name] != getattr(self.instance, name, None) for name in attrs.keys() & OPERATORS_FIELDS):
+            require_all(self.context["view"].scope)
+        return attrs
+
+    def create(self, validated_data: dict[str, Any]) -> Community:
+        community = super().create(validated_data)
+        if community.is_active:
+            admission.start_club(community, today=self.context["view"].today)
+        return community
+
 
 class AssociationSerializer(Party):
     fixed = ("code",)
@@ -46,7 +61,7 @@ class AssociationSerializer(Party):
         fields = ["code", *PARTY_FIELDS]
 
 
-class Associations(Creates, Edits):
+class Associations(Creates, Edits, Removes):
     """A state's association has a branch club per substation."""
 
     queryset = Association.objects.all()
@@ -69,14 +84,14 @@ class CreatedClubsSerializer(Strict):
     created = serializers.ListField(child=Ref(Community))
 
 
-class Communities(Creates, Edits):
+class Communities(Creates, Edits, Removes):
     """EEGs, BEGs and branch clubs, each with its dated VAT statuses."""
 
     queryset = Community.objects.select_related("association").prefetch_related("vat_statuses")
     serializer_class = CommunitySerializer
     filters = CommunityFilters
     for_members = True
-    for_operator = ("create", "create_clubs")
+    for_operator = ("create", "destroy", "create_clubs")
 
     @operation()
     def start(self, community: Community) -> Response:

@@ -1,18 +1,16 @@
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from api.fields import Ref
-from api.serializers import Filters, Stored, Strict
-from api.views import Rows, download, operation
+from api.fields import Id, Ref
+from api.serializers import ByCommunity, Filters, Stored, Strict
+from api.views import Rows, download, file_route, operation
 from core import filestore, limits
+from core.background import after_commit
 from eda import exchange, reconciliation, sending, staffwork
 from eda.codes import explain
 from eda.composing import ask_again
@@ -56,7 +54,7 @@ class OfCommunity(Strict):
 
 
 class Repetition(Strict):
-    request = serializers.IntegerField(min_value=1, max_value=10**18, help_text="The grid request's id.")
+    request = Id(GridRequest, help_text="The grid request.")
     code = serializers.CharField(max_length=35, default="", help_text="Registers with the member's code.")
 
 
@@ -68,16 +66,21 @@ class Conversations(Rows):
     filters = ConversationFilters
 
     @operation(Repetition, detail=False)
-    def ask(self, request: int, code: str) -> Response:
+    def ask(self, request: GridRequest, code: str) -> Response:
         """Start a new conversation for a grid request that is due or unanswered."""
-        found = get_object_or_404(self.scope.all(GridRequest), pk=request)
-        return self.shown(ask_again(found, timezone.now(), code))
+        return self.shown(ask_again(request, timezone.now(), code))
 
     @operation(OfCommunity, {204: None}, detail=False)
     def ask_for_list(self, community: Community) -> Response:
         """Ask the community's grid operators for their lists of points."""
         staffwork.ask_for_list(community, timezone.now())
         return Response(status=204)
+
+    @operation()
+    def mark_entered(self, conversation: Conversation) -> Response:
+        """Staff have asked for the data in the EDA portal."""
+        staffwork.mark_entered(conversation)
+        return self.shown(conversation)
 
     @operation()
     def put_away(self, conversation: Conversation) -> Response:
@@ -122,9 +125,9 @@ class Messages(Rows):
     queryset = Message.objects.select_related("community")
     serializer_class = MessageSerializer
     filters = MessageFilters
+    for_operator = ("exchange",)
 
-    @extend_schema(responses={(200, "application/octet-stream"): bytes})
-    @action(detail=True)
+    @file_route("application/octet-stream")
     def file(self, request: Request, pk: str) -> HttpResponse:
         """The message as it is stored."""
         message = self.get_object()
@@ -143,6 +146,12 @@ class Messages(Rows):
     def take(self, community: Community) -> Response:
         """The messages that can go out now. They count as sent: fetch each one's file and pass it on."""
         return Response(HandedOver({"messages": sending.take(community, timezone.now())}).data)
+
+    @operation(None, {202: None}, detail=False)
+    def exchange(self) -> Response:
+        """Fetch and send through folders and mailboxes, in the background."""
+        after_commit("nightly.tasks.exchange_messages", slow=True)
+        return Response(status=202)
 
     @operation()
     def retry(self, message: Message) -> Response:
@@ -163,16 +172,12 @@ class DifferenceSerializer(Stored):
         fields = ["id", "community", "point_number", "kind", "first_day", "last_day", "ours", "theirs"]
 
 
-class DifferenceFilters(Filters):
-    community = Ref(Community)
-
-
 class Differences(Rows):
     """Where the grid operator's latest list of points and our participations disagree."""
 
     queryset = Difference.objects.select_related("community")
     serializer_class = DifferenceSerializer
-    filters = DifferenceFilters
+    filters = ByCommunity
 
     @operation(None, {204: None})
     def adopt(self, difference: Difference) -> Response:

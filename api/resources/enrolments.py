@@ -9,7 +9,7 @@ from api.resources.terms import Terms
 from api.serializers import Filters, Reason, Stored, Strict
 from api.views import Rows, operation
 from members.models import Community, Member
-from membership import admission
+from membership import admission, leaving
 from membership.models import Enrolment
 from meteringpoints.models import MOST_NOTICE_MONTHS
 
@@ -73,7 +73,9 @@ class Enrolments(Rows):
     @operation(Admission)
     def admit(self, enrolment: Enrolment, **terms: Any) -> Response:
         """Admit the point. `status` and `holds` then say what it still waits for."""
-        admission.admit(enrolment, today=self.today, user=self.scope.user, **terms)
+        admission.admit(
+            enrolment, today=self.today, user=self.scope.user, within=self.scope.community_ids, **terms
+        )
         return self.shown(enrolment)
 
     @operation(Rid)
@@ -85,11 +87,19 @@ class Enrolments(Rows):
     @operation(SideAgreement)
     def record_side_agreement(self, enrolment: Enrolment, signed_on: date) -> Response:
         """For full feed-in, or a plant that someone else runs."""
-        admission.record_side_agreement(enrolment, signed_on, today=self.today)
+        admission.record_side_agreement(
+            enrolment, signed_on, today=self.today, within=self.scope.community_ids
+        )
         return self.shown(enrolment)
 
     @operation(Reason)
     def refuse(self, enrolment: Enrolment, reason: str) -> Response:
         """Taking part is impossible. The member is mailed the reason."""
         admission.refuse([enrolment], reason, today=self.today, user=self.scope.user)
+        return self.shown(enrolment)
+
+    @operation()
+    def withdraw(self, enrolment: Enrolment) -> Response:
+        """The member no longer wants this. A point that takes part leaves by notice instead."""
+        leaving.withdraw_enrolment(enrolment, today=self.today)
         return self.shown(enrolment)

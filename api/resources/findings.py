@@ -11,10 +11,11 @@ from rest_framework.utils.urls import replace_query_param
 
 from allocation import findings
 from allocation.audit import Action, Kind
-from api.fields import Day, Millionths, Ref, period_of
+from allocation.models import Decision
+from api.fields import Day, Millionths, Ref, Who, period_of
 from api.paging import bad_cursor
-from api.serializers import Days, Paged, Reason, Strict
-from api.views import Resource, operation
+from api.serializers import Days, Filters, Paged, Reason, Stored, Strict
+from api.views import Resource, Rows, operation
 from core.days import Period
 from members.models import Community
 from meteringpoints.models import MeteringPoint
@@ -106,3 +107,30 @@ class Findings(Resource):
 
 def _position(finding: findings.OpenFinding) -> str:
     return f"{finding.day}.{finding.point_number}.{finding.kind}"
+
+
+class DecisionSerializer(Stored):
+    kind = serializers.ChoiceField(KINDS)
+    action = serializers.ChoiceField([each.value for each in Action])
+    operator_kwh = Millionths("operator_ukwh", allow_null=True)
+    own_kwh = Millionths("own_ukwh", allow_null=True)
+    decided_by = Who("user")
+
+    class Meta:
+        model = Decision
+        exclude = ["fingerprint", "operator_ukwh", "own_ukwh", "user"]
+
+
+class DecisionFilters(Filters):
+    community = Ref(Community)
+    point = Ref(MeteringPoint)
+    first_day = Day(source="day__gte")
+    last_day = Day(source="day__lte")
+
+
+class Decisions(Rows):
+    """How findings have been resolved, by whom and why."""
+
+    queryset = Decision.objects.select_related("community", "point", "user")
+    serializer_class = DecisionSerializer
+    filters = DecisionFilters

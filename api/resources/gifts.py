@@ -10,7 +10,7 @@ from api.fields import Cleaned, Day, Ref
 from api.serializers import Filters, LastDay, Stored, Strict
 from api.views import Rows, operation
 from billing import wishes
-from billing.gifts import give
+from billing.gifts import give_by_hand
 from core.identifiers import clean_metering_point
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint
@@ -53,7 +53,7 @@ class Gifts(Rows):
     @extend_schema(request=NewGift, responses={200: GiftSerializer, 201: GiftSerializer})
     def create(self, request: Request) -> Response:
         """Make a gift, or restate the producer's gift that starts on that day."""
-        given = give(**self.body(NewGift))
+        given = give_by_hand(**self.body(NewGift))
         return self.shown(given.gift, 201 if given.created else 200)
 
     @operation(LastDay, {200: GiftSerializer, 204: None})

@@ -1,13 +1,15 @@
 from datetime import date
 
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.response import Response
 
 from api.fields import Day, Ref
 from api.serializers import Filters, Reason, Stored, Strict
 from api.views import Rows, operation
+from core.errors import Refused
 from members.models import Community, Member
-from membership import grid
+from membership import grid, recording
 from membership.models import GridRequest
 from meteringpoints.models import MeteringPoint
 
@@ -49,6 +51,10 @@ class Sent(Strict):
     consent_id = serializers.CharField(max_length=35, default="")
 
 
+class Sending(Sent):
+    day = Day(required=False, help_text="The day that was asked for, if not the wanted one.")
+
+
 class Confirmation(Sent):
     day = Day(help_text="The last day of a deregistration; otherwise the first day with the new terms.")
 
@@ -60,16 +66,18 @@ class GridRequests(Rows):
     serializer_class = GridRequestSerializer
     filters = GridRequestFilters
 
-    @operation(Sent)
-    def mark_sent(self, request: GridRequest, consent_id: str) -> Response:
+    @operation(Sending)
+    def mark_sent(self, request: GridRequest, consent_id: str, day: date | None = None) -> Response:
         """It has gone to the grid operator and can no longer be withdrawn."""
-        grid.mark_sent(request, consent_id)
+        if request.is_held:
+            raise Refused(_("The request that this one waits for has to be confirmed first."))
+        grid.mark_sent(request, consent_id, day=day)
         return self.shown(request)
 
     @operation(Confirmation)
     def confirm(self, request: GridRequest, day: date, consent_id: str) -> Response:
         """The grid operator has carried it out."""
-        grid.confirm(request, day, consent_id)
+        recording.record_confirmation(request, day, consent_id, today=self.today)
         return self.shown(request)
 
     @operation(Reason)

@@ -1,14 +1,12 @@
 from django.db import transaction
 from django.http import HttpResponse
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from api.fields import Day, Exact, Millionths, Month, Ref
 from api.serializers import Filters, Reason, Stored, Strict
-from api.views import Rows, download, operation
+from api.views import Rows, download, file_route, operation
 from invoices.corrections import cancel_and_reissue
 from invoices.files import pdf_of
 from invoices.mailing import mail_documents, withhold_documents
@@ -76,6 +74,7 @@ class InvoiceFilters(Filters):
     month = Month()
     number = serializers.CharField(source="number__iexact")
     kind = serializers.ChoiceField(KINDS)
+    by_post = serializers.BooleanField(source="member__by_post")
 
 
 class Reissue(Reason):
@@ -97,8 +96,7 @@ class Invoices(Rows):
     def get_serializer_class(self) -> type[InvoiceSerializer]:
         return InvoiceSerializer if self.action == "list" else InvoiceDetail
 
-    @extend_schema(responses={(200, "application/pdf"): bytes})
-    @action(detail=True)
+    @file_route("application/pdf")
     def pdf(self, request: Request, pk: str) -> HttpResponse:
         """The document as the member gets it."""
         document = self.get_object()

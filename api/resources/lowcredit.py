@@ -2,9 +2,10 @@ from rest_framework import serializers
 from rest_framework.response import Response
 
 from api.fields import Ref
-from api.serializers import Filters, Reason, Stored
+from api.serializers import Filters, Reason, Stored, Strict
 from api.views import Rows, operation
 from billing.guard import decisions
+from billing.guard.watching import guard
 from billing.models import CreditEpisode
 from members.models import Community, Member
 
@@ -24,13 +25,17 @@ class WriteOff(Reason):
     community = Ref(Community, help_text="Its own funds bear the debt.")
 
 
+class Checked(Strict):
+    changed = serializers.IntegerField(help_text="Cases that are new or have moved on.")
+
+
 class LowCredit(Rows):
     """The guard's cases, each from its reminder until the account has recovered."""
 
     queryset = CreditEpisode.objects.select_related("member")
     serializer_class = LowCreditSerializer
     filters = LowCreditFilters
-    for_operator = ("suspend", "spare", "readmit", "write_off")
+    for_operator = ("suspend", "spare", "readmit", "write_off", "check_all")
 
     @operation()
     def suspend(self, case: CreditEpisode) -> Response:
@@ -55,3 +60,8 @@ class LowCredit(Rows):
         """Give up on a former member's debt."""
         decisions.write_off(case, community, reason=reason, today=self.today, user=self.scope.user)
         return self.shown(case)
+
+    @operation(answer=Checked, detail=False)
+    def check_all(self) -> Response:
+        """Check all accounts now. Members whose credit runs low get a mail."""
+        return Response({"changed": len(guard(self.today))})

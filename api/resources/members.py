@@ -1,19 +1,25 @@
 from typing import Any
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.response import Response
 
 from api.fields import Cleaned, Day, Ref
 from api.resources.parties import PARTY_FIELDS, Party
+from api.resources.terms import Notice, last_day_of
 from api.serializers import Filters, Strict
 from api.views import Creates, Edits, operation
+from banking.bankaccounts import change_bank_account
+from billing.privacy.erasure import detach_log_in, erase_or_note
 from core.errors import Refused
 from core.identifiers import clean_iban
 from members.models import Community, Member
-from membership import admission, changes, recording, setup
+from membership import admission, changes, leaving, recording, setup
 from membership.applications import next_number
 from meteringpoints.models import MeteringPoint
+from portal.auth import invitations
+from staff.sharing import require_whole_member, running_spans, waiting_enrolments
 
 
 class MemberSerializer(Party):
@@ -43,15 +49,26 @@ class MemberSerializer(Party):
     def store(self, instance: Member, changed: list[str] | None) -> None:
         if instance.erased_at:
             raise Refused(_("This member's data has been erased."))
-        if instance.pk:
-            super().store(instance, changed)
-        else:
+        if not instance.pk:
             recording.add_member(instance)
+            return
+        require_whole_member(self.context["view"].scope, instance)
+        # First, so that the notice of a new account goes to the address that the member had.
+        change_bank_account(instance, instance.iban, instance.account_holder, now=timezone.now())
+        super().store(instance, [name for name in changed or () if name not in ("iban", "account_holder")])
 
 
 class Refund(Strict):
     amount_eur = serializers.DecimalField(10, 2, help_text="The whole balance.")
     day = Day()
+
+
+class Erasure(Strict):
+    obstacles = serializers.ListField(child=serializers.CharField(), help_text="Empty if the data is erased.")
+
+
+class Invited(Strict):
+    is_mailed = serializers.BooleanField(help_text="False with a log-in, or if invited today already.")
 
 
 class MemberFilters(Filters):
@@ -60,6 +77,7 @@ class MemberFilters(Filters):
     name = serializers.CharField(source="name__icontains", help_text="A part of it.")
     email = serializers.CharField(source="email__iexact")
     iban = Cleaned(clean_iban)
+    by_post = serializers.BooleanField()
 
 
 class Members(Creates, Edits):
@@ -69,18 +87,20 @@ class Members(Creates, Edits):
     serializer_class = MemberSerializer
     filters = MemberFilters
     for_members = True
-    # A new member is in no community yet, and the others act on all of a member's points.
-    for_operator = ("create", "suspend", "readmit", "record_refund")
+    # A new member is in no community yet. Other tokens send a participation with `new_member`.
+    for_operator = ("create", "record_refund", "erase")
 
     @operation()
     def suspend(self, member: Member) -> Response:
         """Ask the grid operator to deregister the member's consumer points for now."""
+        require_whole_member(self.scope, member)
         changes.suspend(member, today=self.today, user=self.scope.user)
         return self.shown(member)
 
     @operation()
     def readmit(self, member: Member) -> Response:
         """Register suspended points again on their old terms."""
+        require_whole_member(self.scope, member)
         changes.readmit(member, today=self.today, user=self.scope.user)
         return self.shown(member)
 
@@ -89,3 +109,32 @@ class Members(Creates, Edits):
         """Post the transfer that has paid a refused applicant back."""
         admission.record_refund(member, **transfer, user=self.scope.user)
         return self.shown(member)
+
+    @operation(Notice)
+    def leave(self, member: Member, **notice: Any) -> Response:
+        """Give notice for each point in reach, and end the enrolments that still wait."""
+        spans = running_spans(self.scope, member, self.today)
+        last_days = [(span, last_day_of(span, self.today, **notice)) for span in spans]
+        waiting = waiting_enrolments(self.scope, member)
+        leaving.leave(last_days, waiting, today=self.today, user=self.scope.user)
+        return self.shown(member)
+
+    @operation(answer=Invited)
+    def invite(self, member: Member) -> Response:
+        """Mail a link for choosing a password for the portal."""
+        if not member.email:
+            raise Refused(_("The member has no e-mail address."))
+        mails = invitations.invite(Member.objects.filter(pk=member.pk), str(self.today))
+        return Response({"is_mailed": bool(mails)})
+
+    @operation()
+    def reset_log_in(self, member: Member) -> Response:
+        """The present log-in loses this membership. Invite the member again afterwards."""
+        require_whole_member(self.scope, member)
+        detach_log_in(member, now=timezone.now())
+        return self.shown(member)
+
+    @operation(answer=Erasure)
+    def erase(self, member: Member) -> Response:
+        """Erase the member's data for good. If something stands in the way, a request is noted instead."""
+        return Response({"obstacles": erase_or_note(member, now=timezone.now())})

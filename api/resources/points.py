@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any, cast
 
 from rest_framework import serializers
 from rest_framework.response import Response
@@ -10,6 +11,7 @@ from core.identifiers import clean_metering_point
 from members.models import Community, Member
 from membership import recording
 from meteringpoints.models import MeteringPoint, TaxStatus
+from staff.sharing import require_whole_point
 
 
 class TaxStatusSerializer(Stored):
@@ -39,6 +41,10 @@ class PointSerializer(Stored):
             "tax_statuses",
         ]
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        require_whole_point(self.context["view"].scope, cast(MeteringPoint, self.instance))
+        return attrs
+
 
 class PointFilters(Filters):
     community = Ref(Community, source="participations__community")
@@ -56,5 +62,6 @@ class Points(Edits):
     @operation(TaxStatusSerializer)
     def record_tax_status(self, point: MeteringPoint, first_day: date, status: str) -> Response:
         """How a plant's credit is taxed from a day on."""
+        require_whole_point(self.scope, point, first_day)
         recording.record_tax_status(point, first_day, status)
         return self.shown(point)

@@ -5,14 +5,14 @@ from django.http import Http404, HttpResponse
 from django.utils import translation
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
-from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from api.access import require_all
 from api.fields import Ref, period_of
 from api.serializers import Days, Strict
-from api.views import Resource, download
+from api.views import Resource, download, file_route
+from billing.journal import bmd_csv, journal
 from billing.reports import REPORTS, Report
 from billing.reports.excel import workbook
 from core.days import Period
@@ -23,6 +23,10 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 class ReportQuery(Days):
     community = Ref(Community, required=False, help_text="Without it, all that the token reaches.")
+
+
+class JournalQuery(Days):
+    community = Ref(Community)
 
 
 class Cell(serializers.CharField):
@@ -55,13 +59,20 @@ class Reports(Resource):
         """A report's rows with exact figures. Its titles are German."""
         return Response(ReportSerializer(self._build(name)[0]).data)
 
-    @extend_schema(parameters=_PARAMETERS, responses={(200, XLSX): bytes})
-    @action(detail=True)
+    @file_route(XLSX, parameters=_PARAMETERS)
     def xlsx(self, request: Request, name: str) -> HttpResponse:
         """The report as an Excel file."""
         report, period = self._build(name)
         with translation.override("de"):
             return download(workbook(report, str(period)), f"{name}-{period.last_day}.xlsx", XLSX)
+
+    @file_route("text/csv", detail=False, parameters=[JournalQuery])
+    def journal(self, request: Request) -> HttpResponse:
+        """A community's bookings for its tax adviser, as BMD imports them."""
+        query = self.query(JournalQuery)
+        community, period = query["community"], period_of(query)
+        name = f"journal-{community.code}-{period.start}-{period.last_day}.csv"
+        return download(bmd_csv(journal(community, period)), name, "text/csv; charset=windows-1252")
 
     def _build(self, name: str) -> tuple[Report, Period]:
         if name not in REPORTS:

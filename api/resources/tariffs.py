@@ -1,12 +1,18 @@
+from datetime import date
 from typing import Any
 
+from django.utils.translation import gettext as _
 from rest_framework import serializers
+from rest_framework.response import Response
 
 from api.fields import Day, Ref
-from api.serializers import Filters, Stored
-from api.views import Creates, Edits
-from billing.revisions import revising
-from tariffs.models import Extra, MarketPrice, NoticeTier, OemagPrice, Rate, Sheet, Tariff, ZeroSheet
+from api.serializers import Filters, StartFilters, Stored, Strict
+from api.views import Creates, Edits, Removes, operation
+from billing.revisions import copy_last_sheet, delete_sheet, revising
+from core.errors import Refused
+from members.mail import send_due_soon
+from tariffs.announcing import announce_sheet
+from tariffs.models import Extra, NoticeTier, Sheet, Tariff
 
 
 class TariffSerializer(Stored):
@@ -72,27 +78,17 @@ class SheetSerializer(Stored):
             return super().update(instance, validated_data)
 
 
-class ZeroSheetSerializer(Stored):
-    class Meta:
-        model = ZeroSheet
-        fields = ["id", "first_day", "last_day", "window", "service_fee_ct", "max_recipients"]
+class Copy(Strict):
+    first_day = Day(required=False, help_text="Without it, after the last sheet, or next quarter.")
 
 
-class MarketPriceSerializer(Stored):
-    class Meta:
-        model = MarketPrice
-        fields = ["id", "first_day", "price_ct"]
+class Announcement(Strict):
+    reason = serializers.CharField(default="", max_length=2000, help_text="An explanation in the mail.")
 
 
-class OemagPriceSerializer(Stored):
-    class Meta(MarketPriceSerializer.Meta):
-        model = OemagPrice  # type: ignore[assignment]
-
-
-class RateSerializer(Stored):
-    class Meta:
-        model = Rate
-        fields = ["id", "kind", "first_day", "value"]
+class Announced(Strict):
+    mailed = serializers.IntegerField()
+    not_mailed = serializers.IntegerField(help_text="Members who need a letter.")
 
 
 class TariffFilters(Filters):
@@ -100,59 +96,40 @@ class TariffFilters(Filters):
     is_open = serializers.BooleanField()
 
 
-class StartFilters(Filters):
-    starts_from = Day(source="first_day__gte")
-    starts_until = Day(source="first_day__lte")
-
-
 class SheetFilters(StartFilters):
     tariff = Ref(Tariff)
 
 
-class _Shared(Creates, Edits):
-    filters: type[Filters] = StartFilters
-    for_members = True
-
-
-class Tariffs(_Shared):
+class Tariffs(Creates, Edits, Removes):
     """Each tariff is a series of dated sheets."""
 
     queryset = Tariff.objects.all()
     serializer_class = TariffSerializer
     filters = TariffFilters
+    for_members = True
+
+    @operation(Copy, {201: SheetSerializer})
+    def copy_sheet(self, tariff: Tariff, first_day: date | None = None) -> Response:
+        """The next sheet, as a copy of the last, which ends before it."""
+        if not tariff.sheets.exists():
+            raise Refused(_("This tariff has no sheet to copy."))
+        return Response(SheetSerializer(copy_last_sheet(tariff, first_day, today=self.today)).data, 201)
 
 
-class Sheets(_Shared):
+class Sheets(Creates, Edits, Removes):
     """A tariff's terms for a span of days. Prices are net."""
 
     queryset = Sheet.objects.select_related("tariff").prefetch_related("extras", "notice_tiers")
     serializer_class = SheetSerializer
     filters = SheetFilters
+    for_members = True
 
+    def remove(self, row: Sheet) -> None:
+        delete_sheet(row)
 
-class ZeroSheets(_Shared):
-    """The terms on which producers give power away."""
-
-    queryset = ZeroSheet.objects.all()
-    serializer_class = ZeroSheetSerializer
-
-
-class Rates(_Shared):
-    """Figures set by law or by the board. Each holds until the next of its kind."""
-
-    queryset = Rate.objects.all()
-    serializer_class = RateSerializer
-
-
-class MarketPrices(_Shared):
-    """E-Control's market price for the quarter that starts on `first_day`."""
-
-    queryset = MarketPrice.objects.all()
-    serializer_class = MarketPriceSerializer
-
-
-class OemagPrices(_Shared):
-    """OeMAG's price for the month that starts on `first_day`."""
-
-    queryset = OemagPrice.objects.all()
-    serializer_class = OemagPriceSerializer
+    @operation(Announcement, Announced)
+    def announce(self, sheet: Sheet, reason: str) -> Response:
+        """Mail the new terms to the tariff's members, once. Their special notice runs from today."""
+        announced = announce_sheet(sheet, today=self.today, reason=reason)
+        send_due_soon()
+        return Response(Announced(announced).data)

@@ -7,11 +7,11 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
-from backoffice.memberadmin.sharing import sees_whole
 from backoffice.site.pages import Menu, Section, staff_page
 from core import filestore
 from membership.models import Application
 from staff.scope import Scope
+from staff.sharing import sees_whole
 
 
 def _is_open_to(scope: Scope, application: Application) -> bool:

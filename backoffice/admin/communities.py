@@ -17,6 +17,7 @@ from backoffice.site.pages import Menu, Section
 from core.days import vienna_today
 from members.models import Association, Community, Operator, VatStatus
 from membership import admission
+from staff.sharing import OPERATORS_FIELDS
 
 ADDRESS = (_("Address and contact"), {"fields": ["street", "postcode", "town", "email", "phone"]})
 NUMBERS = (_("Register, tax and bank"), {"fields": ["register_number", "uid", "iban", "account_holder"]})
@@ -137,17 +138,7 @@ class CommunityAdmin(ScopedAdmin):
         if obj and obj.documents.exists():
             fixed.append("code")
         if not scope_of(request).is_operator:
-            # These decide which applications and deliveries reach a community.
-            fixed += [
-                "code",
-                "kind",
-                "grid_operator",
-                "association",
-                "rid",
-                "partner_id",
-                "ec_id",
-                "allocation",
-            ]
+            fixed += OPERATORS_FIELDS
         return fixed
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:

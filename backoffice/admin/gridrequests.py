@@ -14,10 +14,9 @@ from backoffice.site.operations import ROW, SELECTION, operation
 from backoffice.site.pages import Menu, Section
 from core import formats
 from core.days import ONE_DAY, vienna_today
-from core.errors import Refused
 from membership import grid
-from membership.enrolments import advance_point
 from membership.models import GridRequest
+from membership.recording import record_confirmation
 from meteringpoints.gridoperators import grid_operator_name
 from staff.scope import Scope
 
@@ -43,10 +42,6 @@ def _is_open(request: GridRequest) -> bool:
 
 def _is_pending(request: GridRequest) -> bool:
     return request.state in GridRequest.PENDING
-
-
-def _is_held(request: GridRequest) -> bool:
-    return request.waits_for is not None and request.waits_for.state != State.CONFIRMED
 
 
 def _day(request: GridRequest) -> date:
@@ -103,7 +98,7 @@ class GridRequestAdmin(DetailAdmin):
     def step(self, request: GridRequest) -> object:
         if not _is_open(request):
             return _("wait for the answer") if _is_pending(request) else request.get_state_display()
-        if _is_held(request):
+        if request.is_held:
             return _("waits for another request")
         if request.not_before > vienna_today():
             return _("enter from %(day)s") % {"day": formats.day(request.not_before)}
@@ -132,7 +127,7 @@ class GridRequestAdmin(DetailAdmin):
         form=forms.SentForm,
         on=(ROW, SELECTION),
         intro=_("You have entered this in the EDA portal. It can then no longer be withdrawn."),
-        when=lambda request: _is_open(request) and not _is_held(request),
+        when=lambda request: _is_open(request) and not request.is_held,
     )
     def sent(self, request: HttpRequest, row: GridRequest, consent_id: str = "") -> None:
         grid.mark_sent(row, consent_id, day=_day(row))
@@ -141,10 +136,7 @@ class GridRequestAdmin(DetailAdmin):
         _("Record the confirmation"), form=forms.ConfirmationForm, on=(ROW, SELECTION), when=_is_pending
     )
     def confirm(self, request: HttpRequest, row: GridRequest, day: date | None, consent_id: str = "") -> None:
-        if _is_held(row):
-            raise Refused(str(_("The request that this one waits for has to be confirmed first.")))
-        grid.confirm(row, day or row.wanted_day, consent_id)
-        advance_point(row.point, vienna_today())
+        record_confirmation(row, day or row.wanted_day, consent_id, today=vienna_today())
 
     @operation(_("Record the refusal"), form=forms.ReasonForm, when=_is_pending)
     def refused(self, request: HttpRequest, row: GridRequest, reason: str) -> None:

@@ -15,7 +15,6 @@ from backoffice.memberadmin import memberforms as forms
 from backoffice.memberadmin.fields import person_in, point_in
 from backoffice.memberadmin.listing import DetailAdmin
 from backoffice.memberadmin.memberpage import member_page
-from backoffice.memberadmin.sharing import require_whole_member
 from backoffice.site.access import scope_of
 from backoffice.site.operations import LIST, ROW, SELECTION, operation
 from backoffice.site.pages import Menu, Section, operators
@@ -32,6 +31,7 @@ from membership.models import Enrolment, GridRequest
 from meteringpoints.models import MeteringPoint
 from portal.auth import invitations
 from staff.scope import Scope
+from staff.sharing import require_whole_member, waiting_enrolments
 
 _ASKED = _("The requests are on the list for the grid operator.")
 
@@ -163,9 +163,8 @@ class MemberAdmin(DetailAdmin):
         when=lambda member: not (member.left_on or member.erased_at),
     )
     def leave(self, request: HttpRequest, member: Member, last_days: list[Any]) -> object:
-        scope, over = scope_of(request), [Enrolment.Status.ACTIVE, *Enrolment.CLOSED]
-        waiting = scope.restrict(member.enrolments.exclude(status__in=over))
-        leaving.leave(last_days, waiting, today=vienna_today(), user=scope.user)
+        scope = scope_of(request)
+        leaving.leave(last_days, waiting_enrolments(scope, member), today=vienna_today(), user=scope.user)
         return last_days and _ASKED
 
     # Not atomic: where something stands in the way, the request must stay noted.

@@ -9,22 +9,20 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from allocation.models import Gift
 from backoffice.memberadmin import pointforms as forms
 from backoffice.memberadmin.fields import ASK, person_in, terms_in
 from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
-from backoffice.memberadmin.sharing import require_whole_point
 from backoffice.site.access import scope_of
 from backoffice.site.operations import operation
 from backoffice.site.pages import Menu, Section
 from billing import gifts
 from core.days import vienna_today
-from core.errors import Refused
 from members.models import Community, Member
 from membership import changes, leaving, recording, spans
 from membership.data import PointData
 from meteringpoints.models import Participation, TaxStatus
 from staff.scope import Scope
+from staff.sharing import require_whole_point
 from tariffs.models import Tariff
 
 _ASKED = _("The request is on the list for the grid operator.")
@@ -155,12 +153,7 @@ class ParticipationAdmin(DetailAdmin):
 
     @operation(_("Give power away"), form=forms.GiftForm, when=lambda span: span.point.feeds_in)
     def give(self, request: HttpRequest, span: Participation, consumers: list[str], **days: Any) -> object:
-        wished = Gift.objects.filter(community=span.community, producer=span.point, wished__isnull=False)
-        if wished.filter(first_day=days["first_day"]).exists():
-            raise Refused(
-                str(_("A gift that the member made in the portal starts on this day. Choose another."))
-            )
-        gifts.give(span.community, span.point, consumers, **days)
+        gifts.give_by_hand(span.community, span.point, consumers, **days)
         return _to_member(self, request, span.member)
 
 

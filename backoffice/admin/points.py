@@ -9,7 +9,6 @@ from backoffice.admin.participations import spans_in_view
 from backoffice.memberadmin.fields import PLANT
 from backoffice.memberadmin.listing import DetailAdmin, facts_of
 from backoffice.memberadmin.pointforms import PointForm, TaxStatusForm
-from backoffice.memberadmin.sharing import require_whole_point
 from backoffice.site.access import scope_of
 from backoffice.site.operations import operation
 from backoffice.site.pages import Menu, Section
@@ -18,6 +17,7 @@ from membership.recording import record_tax_status
 from meteringpoints.gridoperators import grid_operator_name
 from meteringpoints.models import MeteringPoint, TaxStatus
 from staff.scope import Scope
+from staff.sharing import require_whole_point
 
 
 @admin.register(MeteringPoint)

@@ -17,24 +17,17 @@ from billing.byhand import THROUGH_THE_BANK, Purpose
 from billing.notice import earliest_last_day
 from billing.payable import payable
 from core import formats
-from core.days import Period, vienna_today
+from core.days import vienna_today
 from core.units import CENT, from_millionths, rounded_eur
 from members.models import Community, Member
-from meteringpoints.models import Participation
 from staff.scope import Scope
+from staff.sharing import running_spans
 
 
 def amount_field(minimum: Decimal | int = CENT) -> forms.DecimalField:
     return forms.DecimalField(
         label=_("Amount in euros"), min_value=minimum, max_digits=10, decimal_places=2, localize=True
     )
-
-
-def running_spans(scope: Scope, member: Member, today: date) -> list[Participation]:
-    """The first one from today on, for each point and community."""
-    spans = scope.restrict(member.participations.overlapping(Period(today)))
-    ordered = spans.select_related("point", "community").order_by("point__number", "community", "-first_day")
-    return list({(each.point_id, each.community_id): each for each in ordered}.values())
 
 
 class NewMemberForm(FieldsForm):

@@ -192,3 +192,7 @@ class GridRequest(Terms):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}: {self.point}, {self.community.code}"
+
+    @property
+    def is_held(self) -> bool:
+        return self.waits_for is not None and self.waits_for.state != self.State.CONFIRMED

@@ -98,8 +98,9 @@ class TestAccounts:
     def test_a_manual_posting_needs_a_key_that_holds_for_good(self, api, club):
         posting = {
             "member": club.consumer.member.number,
-            "amount_eur": "-2.50",
-            "funds_of": "tal",
+            "amount_eur": "2.50",
+            "purpose": "charge",
+            "community": "tal",
             "reason": "Porto",
         }
         assert faulty(api.post("postings/", 400, **posting)) == ["Idempotency-Key"]
@@ -112,8 +113,19 @@ class TestAccounts:
             api.token.actor,
         )
         Api(can_write=True, communities=[club.community]).post(
-            "postings/", 403, key="k", **posting | {"funds_of": None}
+            "postings/", 403, key="k", **posting | {"purpose": "top_up"}
         )
+
+    def test_a_manual_posting_keeps_the_admins_limits(self, api, club):
+        posting = {"member": club.consumer.member.number, "amount_eur": "5", "reason": "Von Hand"}
+        assert (
+            "can be paid out" in api.post("postings/", 409, key="k", purpose="payout", **posting)["message"]
+        )
+        api.post("postings/", 409, key="k", purpose="write_off", community="tal", **posting)
+        api.post("postings/", 409, key="k", purpose="top_up", day="2099-01-01", **posting)
+        elsewhere = f.CommunityFactory().code
+        error = api.post("postings/", 400, key="k", purpose="credit", community=elsewhere, **posting)
+        assert faulty(error) == ["community"]
 
 
 def test_an_invoice_has_lines_and_a_pdf_and_is_reissued(api, club):

@@ -15,6 +15,7 @@ from members.models import Member
 from tests import factories as f
 from tests.api.client import Api, faulty
 from tests.routes import table_api
+from tests.routes.apirows import add_rows
 from tests.routes.world import World
 
 ANNA = {"name": "Anna Muster", "street": "Weg 1", "postcode": "8010", "town": "Graz"}
@@ -80,7 +81,7 @@ def test_pages_neither_skip_nor_repeat_while_rows_are_added(api):
 def test_lists_take_as_many_queries_for_many_rows_as_for_one(db):
     world = World()
     table_api.prepare(world)
-    table_api.add_rows(world.other, 2025)
+    add_rows(world.other, 2025)
     api = Api(communities=[world.member.community, world.other.community])
     operator = Api(reaches_all=True)
 

@@ -52,7 +52,7 @@ def test_an_application_becomes_a_participation(api):
     consents = [kind for kind in Consent.Kind.values if kind not in Consent.OPTIONAL]
     application = api.post("applications/", 201, **form, consents=consents)
     number = api.post(f"applications/{application['id']}/confirm/")["member"]
-    api.post("postings/", 201, key="k", member=number, amount_eur="50", funds_of=None, reason="Aufladung")
+    api.post("postings/", 201, key="k", member=number, amount_eur="50", purpose="top_up", reason="Aufladung")
 
     first, second = (f"enrolments/{row['id']}/" for row in api.rows("enrolments/", member=number))
     assert api.post(f"{second}refuse/", reason="Kein Smart Meter")["status"] == "refused"
@@ -84,7 +84,7 @@ class TestParticipations:
             first_day="2024-01-01",
         )
         span = api.post(f"participations/{span['id']}/change/", from_day="2024-02-01", factor=60)
-        span = api.post(f"participations/{span['id']}/change-holder/", from_day="2024-03-01", holder=bert)
+        span = api.post(f"participations/{span['id']}/change-holder/", from_day="2024-03-01", member=bert)
         api.post(f"participations/{span['id']}/end/", 204, last_day="2024-03-31")
         assert [(row["member"], row["last_day"], row["factor"]) for row in api.rows("participations/")] == [
             (anna, "2024-01-31", 100),
@@ -115,8 +115,8 @@ class TestParticipations:
             Api(can_write=True, communities=[here.community]),
             f"participations/{here.pk}/change-holder/",
         )
-        assert faulty(scoped.post(url, 400, from_day=DAY, holder=stranger.number)) == ["holder"]
-        scoped.post(url, 403, from_day=DAY, holder=neighbour.number)
+        assert faulty(scoped.post(url, 400, from_day=DAY, member=stranger.number)) == ["member"]
+        scoped.post(url, 403, from_day=DAY, member=neighbour.number)
         scoped.get("members/", 400, community=there.community.code)
         assert len(scoped.rows("participations/", point=here.point.number)) == 1
 

@@ -1,5 +1,6 @@
 import json
 import os
+from contextlib import suppress
 
 import hypothesis
 import pytest
@@ -10,6 +11,7 @@ from django.db import close_old_connections, transaction
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 from schemathesis.checks import not_a_server_error
+from schemathesis.core.control import SkipTest
 from schemathesis.specs.openapi import checks
 
 from api.schema import description
@@ -24,6 +26,7 @@ CHECKS = [
     checks.response_schema_conformance,
 ]
 EXAMPLES = int(os.environ.get("API_EXAMPLES", 2))
+MODE = schemathesis.GenerationMode(os.environ.get("API_MODE", "positive"))
 
 
 def test_the_schema_is_open_to_all_valid_and_without_warnings(client):
@@ -58,7 +61,7 @@ def test_generated_requests_find_no_server_error_or_mismatch(application):
         "association": "verband-2024",
     }
     known |= {"first_day": str(DAY), "last_day": str(DAY), "from_day": str(DAY), "day": str(DAY)}
-    known |= {"point": own.point.number, "producer": own.club.producer.point.number}
+    known |= {"month": f"{DAY:%Y-%m}", "point": own.point.number, "producer": own.club.producer.point.number}
     schema = schemathesis.openapi.from_dict(json.loads(description()))
 
     def visit(case, is_real):
@@ -83,10 +86,12 @@ def test_generated_requests_find_no_server_error_or_mismatch(application):
     for operation in operations:
 
         @limits
-        @hypothesis.given(case=operation.as_strategy())
+        @hypothesis.given(case=operation.as_strategy(generation_mode=MODE))
         def run(case):
             visit(case, is_real=False)
             visit(case, is_real=True)
 
-        run()
-    assert len(succeeded) > len(operations) * 0.6
+        # An operation without input cannot be sent a wrong one.
+        with suppress(*([SkipTest, hypothesis.errors.Unsatisfiable] if MODE.is_negative else [])):
+            run()
+    assert MODE.is_negative or len(succeeded) > len(operations) * 0.6
