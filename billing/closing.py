@@ -26,6 +26,7 @@ from core.progress import Progress, no_progress
 from invoices.content import Kind
 from invoices.corrections import what_changed
 from invoices.issuing import Draft, issue
+from invoices.mailing import withhold_documents
 from invoices.models import Document
 from members.models import Community, Member, User
 from meteringpoints.models import CommunityDay, Participation, TaxStatus
@@ -70,6 +71,7 @@ def close_month(
     accept_reason: str | None = None,
     user: User | None = None,
     dry_run: bool = False,
+    no_mail: bool = False,
 ) -> Closed:
     """Settle, then issue the invoices and corrections that are due. A dry run undoes all of it again.
 
@@ -88,6 +90,8 @@ def close_month(
             accept_mismatches(community, month, reason=accept_reason, user=user)
             settle(today=today, community=community, period=month)
         closed = _close(community, month, today)
+        if no_mail:
+            withhold_documents(community.documents.filter(month=month.start))
         transaction.set_rollback(dry_run)
     return closed
 

@@ -14,6 +14,7 @@ from core.days import Period
 from core.errors import Refused
 from invoices.content import Kind, Line, Statement
 from invoices.issuing import Draft, issue
+from invoices.mailing import withhold_documents
 from invoices.models import Document
 from tariffs import charges
 
@@ -63,7 +64,9 @@ def _quantities(statement: Statement) -> dict[tuple[str, charges.Kind], Decimal]
 
 
 @transaction.atomic
-def cancel_and_reissue(document: Document, *, reason: str, today: date) -> tuple[Document, Document]:
+def cancel_and_reissue(
+    document: Document, *, reason: str, today: date, no_mail: bool = False
+) -> tuple[Document, Document]:
     """Cancel a document and issue its statement anew, with today's names, addresses and notes.
 
     The two totals cancel out, so nothing is posted. Wrong figures are put right by closing the month again.
@@ -89,4 +92,6 @@ def cancel_and_reissue(document: Document, *, reason: str, today: date) -> tuple
     kind = Kind.FEE if content.kind in (Kind.FEE, Kind.FEE_CORRECTION) else Kind.INVOICE
     anew = Draft(document.member, kind, period, content.statement, content.sheets, cancellation)
     [replacement] = issue(document.community, month, [anew], today=today)
+    if no_mail:
+        withhold_documents(Document.objects.filter(pk__in=[cancellation.pk, replacement.pk]))
     return cancellation, replacement

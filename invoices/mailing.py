@@ -28,7 +28,10 @@ def mail_documents(documents: QuerySet[Document], progress: Progress = no_progre
 
 
 def withhold_documents(documents: QuerySet[Document]) -> None:
-    """Record that these are not to be mailed, so that no later sweep does it."""
+    """Record that these are not to be mailed, so that no sweep does it.
+
+    Call it in the transaction that issues them: a sweep or a crash can come right after its commit.
+    """
     _queue(unmailed(documents), withheld=True)
 
 

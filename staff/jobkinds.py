@@ -96,6 +96,7 @@ def close_month(run: Run, arguments: CloseMonth) -> Outcome:
         accept_reason=arguments.accept_reason,
         user=run.user,
         dry_run=arguments.dry_run,
+        no_mail=arguments.no_mail,
         progress=run.step(_("Closing")),
     )
     outcome = _issued(closed.issued, dry_run=arguments.dry_run)
@@ -103,7 +104,7 @@ def close_month(run: Run, arguments: CloseMonth) -> Outcome:
     outcome.data["held_for"] = sorted({wait.cause for wait in closed.held})
     if not arguments.dry_run:
         documents = Document.objects.filter(month=month.start, community__in=communities)
-        _render_and_mail(run, documents, no_mail=arguments.no_mail)
+        _render_and_mail(run, documents)
     return outcome
 
 
@@ -127,9 +128,11 @@ def close_year(run: Run, arguments: CloseYear) -> Outcome:
 def charge_fees(run: Run, arguments: ChargeFees) -> Outcome:
     from billing.fees import charging
 
-    issued, problems = charging.charge_fees(arguments.on or run.today, today=run.today)
+    issued, problems = charging.charge_fees(
+        arguments.on or run.today, today=run.today, no_mail=arguments.no_mail
+    )
     documents = Document.objects.filter(pk__in=[document.pk for document in issued])
-    _render_and_mail(run, documents, no_mail=arguments.no_mail)
+    _render_and_mail(run, documents)
     outcome = _issued(issued, dry_run=False)
     outcome.problems = problems
     return outcome
@@ -230,12 +233,10 @@ def _issued(documents: list[Document], *, dry_run: bool) -> Outcome:
     return Outcome([line % {"count": count}], data={"documents": rows})
 
 
-def _render_and_mail(run: Run, documents: QuerySet[Document], *, no_mail: bool) -> None:
+def _render_and_mail(run: Run, documents: QuerySet[Document]) -> None:
     from invoices import files, mailing
     from members.mailsending import send_due
 
-    if no_mail:
-        mailing.withhold_documents(documents)
     files.render_missing(documents, run.step(_("Writing PDFs")))
     run.step(_("Sending mails"))
     mailing.mail_documents(documents)

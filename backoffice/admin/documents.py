@@ -69,12 +69,11 @@ class DocumentAdmin(ReadOnlyAdmin):
         atomic=False,
     )
     def reissue(self, request: HttpRequest, document: Document, reason: str, no_mail: bool) -> HttpResponse:
-        cancellation, replacement = cancel_and_reissue(document, reason=reason, today=vienna_today())
-        both = Document.objects.filter(pk__in=[cancellation.pk, replacement.pk])
-        if no_mail:
-            mailing.withhold_documents(both)
-        else:
-            mailing.mail_documents(both)
+        cancellation, replacement = cancel_and_reissue(
+            document, reason=reason, today=vienna_today(), no_mail=no_mail
+        )
+        if not no_mail:
+            mailing.mail_documents(Document.objects.filter(pk__in=[cancellation.pk, replacement.pk]))
             after_commit("members.tasks.send_due_mails", slow=True)
         text = _("%(old)s is cancelled. This is the new document.")
         messages.success(request, text % {"old": document})

@@ -25,6 +25,7 @@ from core.units import MILLION, plain, to_millionths
 from invoices.content import Kind, Statement
 from invoices.issuing import Draft, issue
 from invoices.lines import Usage, statement_of
+from invoices.mailing import withhold_documents
 from invoices.models import Document
 from members.models import Community, Member, VatStatus
 from members.vat import vat_timelines
@@ -47,7 +48,7 @@ class Charged(NamedTuple):
 
 
 @transaction.atomic
-def charge_fees(on: date, *, today: date) -> Charged:
+def charge_fees(on: date, *, today: date, no_mail: bool = False) -> Charged:
     """Post each fee and credit due up to `on`. One that has changed since it was charged is corrected."""
     if on.year > today.year + 1:
         # A slip in the year would issue documents for decades, and none can be withdrawn.
@@ -70,6 +71,8 @@ def charge_fees(on: date, *, today: date) -> Charged:
         for (community_id, month), statements in batches.items()
         for document in _charge(Community.objects.get(pk=community_id), month, statements, charged, today)
     ]
+    if no_mail:
+        withhold_documents(Document.objects.filter(pk__in=[document.pk for document in issued]))
     return Charged(issued, _without_vat_status(untaxable))
 
 

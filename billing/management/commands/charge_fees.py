@@ -22,12 +22,12 @@ class Command(commands.Command):
 
     def run(self, **options: Any) -> None:
         today = vienna_today()
-        issued, problems = charge_fees(options["on"] or today, today=today)
+        issued, problems = charge_fees(options["on"] or today, today=today, no_mail=options["no_mail"])
         self.print_rows(COLUMNS, [document_row(document) for document in issued])
         count = len(issued)
         self.say(
             ngettext("%(count)d document issued.", "%(count)d documents issued.", count) % {"count": count}
         )
         documents = Document.objects.filter(pk__in=[document.pk for document in issued])
-        finish_issued(self, documents, no_mail=options["no_mail"])
+        finish_issued(self, documents)
         refuse_all(problems)

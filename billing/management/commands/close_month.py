@@ -9,7 +9,6 @@ from billing.waiting import MISMATCH
 from core import commands
 from core.days import vienna_today
 from core.errors import Refused
-from invoices.mailing import withhold_documents
 from invoices.mailoption import add_no_mail, finish_issued
 from invoices.models import Document
 from invoices.rows import COLUMNS, document_row
@@ -47,15 +46,13 @@ class Command(commands.Command):
                 today=vienna_today(),
                 accept_reason=options["accept_findings"],
                 dry_run=dry_run,
+                no_mail=options["no_mail"],
                 progress=progress,
             )
 
         self._report(closed, dry_run)
-        documents = Document.objects.filter(month=month.start, community__in=communities)
-        if options["no_mail"] and not dry_run:
-            withhold_documents(documents)
         if not (dry_run or options["no_pdfs"]):
-            finish_issued(self, documents)
+            finish_issued(self, Document.objects.filter(month=month.start, community__in=communities))
         if closed.held:
             raise Refused("\n".join(self._held_back(closed)))
 

@@ -25,7 +25,9 @@ class Command(commands.Command):
         document = Document.objects.filter(number__iexact=options["number"]).first()
         if document is None:
             raise Refused(_("There is no document %(number)s.") % {"number": options["number"]})
-        issued = cancel_and_reissue(document, reason=options["reason"], today=vienna_today())
+        issued = cancel_and_reissue(
+            document, reason=options["reason"], today=vienna_today(), no_mail=options["no_mail"]
+        )
         self.print_rows(COLUMNS, [document_row(each) for each in issued])
         documents = Document.objects.filter(pk__in=[each.pk for each in issued])
-        finish_issued(self, documents, no_mail=options["no_mail"])
+        finish_issued(self, documents)
