@@ -19,6 +19,19 @@ RESILIENT = {"autoretry_for": TRANSIENT, "retry_backoff": True, "max_retries": 4
 _aside = ThreadPoolExecutor(max_workers=1)
 
 
+class BrokerDown(Exception):
+    pass
+
+
+def send_to_workers(task: str, *arguments: object, queue: str | None = None) -> None:
+    """Queue the Celery task with this dotted path now, for a caller that has to know whether it could."""
+    application = import_string(settings.CELERY_APPLICATION)
+    try:
+        application.send_task(task, arguments, ignore_result=True, queue=queue)
+    except Exception as fault:
+        raise BrokerDown(str(fault)) from fault
+
+
 def after_commit(task: str, *arguments: object, slow: bool = False, queue: str | None = None) -> None:
     """Queue the Celery task with this dotted path, or without a broker run it in this process.
 
@@ -33,8 +46,7 @@ def after_commit(task: str, *arguments: object, slow: bool = False, queue: str |
 def _start(task: str, arguments: tuple[object, ...], queue: str | None = None) -> None:
     try:
         if settings.REDIS_URL:
-            application = import_string(settings.CELERY_APPLICATION)
-            application.send_task(task, arguments, ignore_result=True, queue=queue)
+            send_to_workers(task, *arguments, queue=queue)
         else:
             import_string(task).run(*arguments)
     except Exception as fault:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from django.core.management.base import BaseCommand, CommandParser
-from django.db import OperationalError, connection
+from django.db import InterfaceError, OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -100,7 +100,7 @@ class Command(BaseCommand):
                 sys.exit(1)
             except OSError as fault:
                 self._exit(f"{fault.filename}: {fault.strerror}" if fault.filename else str(fault))
-            except OperationalError as fault:
+            except (InterfaceError, OperationalError) as fault:
                 self._exit(_("The database cannot be used: %(cause)s") % {"cause": fault})
 
     def say(self, message: str) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from django.db.models import QuerySet
 
-from core.background import TRANSIENT, after_commit
+from core.background import TRANSIENT, send_to_workers
+from core.errors import Refused
 from invoices.files import ensure_file
 from invoices.mailing import mail_documents, unmailed
 from invoices.models import Document
@@ -31,7 +32,8 @@ def finish(ids: Sequence[int]) -> list[str]:
         except TRANSIENT:
             raise
         except Exception as fault:
-            logger.exception("Document %d could not be rendered", document.pk)
+            if not isinstance(fault, (OSError, Refused)):  # A full disk is no fault of the code.
+                logger.exception("Document %d could not be rendered", document.pk)
             faults.append(f"{document.number}: {type(fault).__name__}: {fault}")
         else:
             rendered.append(document.pk)
@@ -40,8 +42,8 @@ def finish(ids: Sequence[int]) -> list[str]:
 
 
 def leave_to_workers(documents: QuerySet[Document]) -> int:
-    """Returns how many. The next night finds any whose task is lost."""
+    """For committed documents. Returns how many. The next night finds any whose task is lost."""
     work = batches(documents)
     for ids in work:
-        after_commit("invoices.tasks.finish_documents", ids)
+        send_to_workers("invoices.tasks.finish_documents", ids)
     return sum(map(len, work))

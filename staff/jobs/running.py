@@ -15,7 +15,7 @@ from django.db import IntegrityError, connections, transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from core.background import after_commit
+from core.background import TRANSIENT, after_commit
 from core.days import vienna_today
 from core.errors import Refused
 from core.history import acting
@@ -119,6 +119,11 @@ def run(job_id: int) -> None:
             ending["result"] = asdict(outcome)
         except Refused as refusal:
             ending["error"] = _OPTION.sub("", str(refusal))
+        except (OSError, *TRANSIENT) as fault:
+            text = _(
+                "The disk or the database has failed: %(cause)s. Start the job again once that is mended."
+            )
+            ending["error"] = text % {"cause": fault}
         except Exception:
             logger.exception("Job %d failed", job_id)
             ending["error"] = _("An unexpected error stopped the job. The server's log has the details.")
