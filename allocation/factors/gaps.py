@@ -18,7 +18,8 @@ def usable_days(readings: Floats, feeds_in: Flags) -> Flags:
         profile = _usual_day(point)
         missing[side] += np.isnan(point) @ profile
         usual[side] += profile.sum()
-    usable = (missing <= _MOST_MISSING * usual).all(axis=0)
+    consumed, fed_in = missing <= _MOST_MISSING * usual
+    usable = consumed & fed_in
     return usable if usable.any() else ~usable
 
 

@@ -147,8 +147,8 @@ class _Study:
 
     def fill_in(self, factors: Factors) -> None:
         columns = (factors.tolist(), self._figures(self.current), self._figures(factors))
-        for row, *values in zip(self.rows, *columns, strict=True):
-            row.factor, row.current, row.proposed = values
+        for row, factor, current, proposed in zip(self.rows, *columns, strict=True):
+            row.factor, row.current, row.proposed = factor, current, proposed
 
     def add(self, newcomer: Newcomer, factors: Factors) -> None:
         """The newcomer joins on top of the proposed factors, which do not count on it."""
