@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 from django.conf import settings
@@ -27,19 +29,36 @@ def path_of(sha256: str, folder: str = "") -> Path:
 
 def store(content: bytes, folder: str = "") -> str:
     """Write the file whole or not at all, and return its SHA-256. Call it before the row that names it."""
-    sha256 = digest(content)
-    path = path_of(sha256, folder)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    handle, draft = tempfile.mkstemp(dir=path.parent, suffix=".part")
+    return store_all([content], folder)[0]
+
+
+def store_all(contents: Iterable[bytes], folder: str = "") -> list[str]:
+    """`store` for each. Waiting for the disk only once all are on their way is several times faster."""
+    hashes, drafts = [], {}
     try:
-        with os.fdopen(handle, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        Path(draft).replace(path)
-    finally:
-        Path(draft).unlink(missing_ok=True)
-    return sha256
+        for content in contents:
+            hashes.append(digest(content))
+            path = path_of(hashes[-1], folder)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            handle, draft = tempfile.mkstemp(dir=path.parent, suffix=".part")
+            drafts[Path(draft)] = path
+            with os.fdopen(handle, "wb") as file:
+                file.write(content)
+                file.flush()
+                if sys.platform == "linux":
+                    os.posix_fadvise(handle, 0, 0, os.POSIX_FADV_DONTNEED)  # starts the writing
+        for each in drafts:
+            with each.open("r+b", buffering=0) as written:
+                os.fsync(written.fileno())
+        for each, path in drafts.items():
+            each.replace(path)
+    except BaseException as fault:
+        for each in drafts:
+            each.unlink(missing_ok=True)
+        if isinstance(fault, OSError) and fault.errno and not fault.filename:
+            fault.filename = str(settings.MEDIA_ROOT)  # A full disk does not say which one it is.
+        raise
+    return hashes
 
 
 def read(sha256: str, folder: str = "") -> bytes:

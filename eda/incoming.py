@@ -1,7 +1,8 @@
-"""Stores what arrives, and then acts on each message in a transaction of its own."""
+"""Stores what arrives, and then acts on it: on daily values many at a time, on other messages one by one."""
 
 import logging
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -23,13 +24,14 @@ from eda.workdays import day_of
 from members.models import Community
 from membership.setup import lock
 from meteringpoints.addressing import Addressees
-from meteringpoints.deliveries import store_readings
+from meteringpoints.deliveries import BYTES_AT_ONCE, MESSAGES_AT_ONCE, Arrival, Stored, store_all
 from meteringpoints.readers.consumption_record import read_consumption_record
 
 State = Message.State
 logger = logging.getLogger(__name__)
 _REVOKING = ("AUFHEBUNG_CCMC", "AUFHEBUNG_CCMI")
 _HEADER = ("code", "sender", "receiver", "message_id", "created_at")
+_READ = (*_HEADER, "point_number", "codes", "community", "state", "reason")
 
 
 @dataclass
@@ -63,11 +65,17 @@ def unpacked(file: InputFile) -> Iterator[tuple[str, bytes]]:
 
 def store(files: Iterable[tuple[str, bytes]], now: datetime, received: Received) -> list[str]:
     """Once this has returned, the transport may forget the files. Returns their hashes."""
-    named = [(filestore.store(content), name) for name, content in files]
-    hashes = [sha256 for sha256, _name in named]
+    names = []
+
+    def contents() -> Iterator[bytes]:
+        for name, content in files:
+            names.append(name)
+            yield content
+
+    hashes = filestore.store_all(contents())
     messages = Message.objects.filter(is_incoming=True, sha256__in=hashes)
     known = set(messages.values_list("sha256", flat=True))
-    new = {sha256: name for sha256, name in named if sha256 not in known}
+    new = {sha256: name for sha256, name in zip(hashes, names, strict=True) if sha256 not in known}
     Message.objects.bulk_create(
         [
             Message(
@@ -81,7 +89,7 @@ def store(files: Iterable[tuple[str, bytes]], now: datetime, received: Received)
         ],
         ignore_conflicts=True,
     )
-    received.repeated += len(named) - len(new)
+    received.repeated += len(hashes) - len(new)
     return hashes
 
 
@@ -98,11 +106,14 @@ def require_within(name: str, content: bytes, within: Collection[int]) -> None:
 
 def act(messages: QuerySet[Message], now: datetime, received: Received) -> None:
     """On those of the messages that are unread or set aside."""
-    run = _Run(now)
+    run, ids = _Run(now), list(messages.values_list("pk", flat=True))
     with translation.override("de"):
-        for pk in list(messages.values_list("pk", flat=True)):
-            if message := run.act_on(pk):
-                _count(message, received)
+        for start in range(0, len(ids), MESSAGES_AT_ONCE):
+            batch = ids[start : start + MESSAGES_AT_ONCE]
+            imported = run.import_together(batch)
+            for pk in batch:
+                if message := imported.get(pk) or run.act_on(pk):
+                    _count(message, received)
         # A revocation can overtake the message that tells us of its consent.
         early = Message.objects.filter(state=State.SET_ASIDE, code__in=_REVOKING, community__in=run.touched)
         for pk in list(early.values_list("pk", flat=True)):
@@ -121,16 +132,63 @@ def _count(message: Message, received: Received) -> None:
         received.processed += 1
 
 
+def _unread(ids: Collection[int]) -> QuerySet[Message]:
+    """Locks them, in the order of their ids."""
+    unread = Message.objects.filter(pk__in=ids, state__in=[State.STORED, State.SET_ASIDE])
+    return unread.select_for_update(no_key=True)
+
+
+def _mark_imported(message: Message, stored: Stored) -> None:
+    message.state = State.REPEATED if stored.repeated else State.DONE
+    message.reason = "\n".join(stored.warnings)
+
+
 class _Run:
     def __init__(self, now: datetime) -> None:
         self._now, self._communities = now, list(Community.objects.all())
         self.touched: set[Community] = set()  # those whose participations or lists may have changed
 
+    def import_together(self, ids: list[int]) -> dict[int, Message]:
+        """Imports those that are energy data for one community, and that we have not asked for.
+
+        All else is left to `act_on`. So is everything after a fault, since that finds out whose it is.
+        """
+        try:
+            with transaction.atomic():
+                plain = self._plain_energy_data(_unread(ids))
+                outcomes = store_all(list(plain.values()), now=self._now, keep_files=False)
+                for message, stored in zip(plain, outcomes, strict=True):
+                    _mark_imported(message, stored)
+                # An insert that meets its own row is much faster than `bulk_update`.
+                Message.objects.bulk_create(
+                    plain, update_conflicts=True, unique_fields=["id"], update_fields=_READ
+                )
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception:
+            return {}
+        return {message.pk: message for message in plain}
+
+    def _plain_energy_data(self, messages: Iterable[Message]) -> dict[Message, Arrival]:
+        arrivals, references, size = {}, {}, 0
+        for message in messages:
+            with suppress(Refused):
+                content = filestore.read(message.sha256)
+                if (size := size + len(content)) > BYTES_AT_ONCE:
+                    break
+                root, said, _communities = self._read(message, content)
+                if said.header.code == ENERGY_DATA and message.community:
+                    readings = read_consumption_record(message.name, root)
+                    arrivals[message] = Arrival(message.name, content, readings, message.community)
+                    references[message] = said.header.conversation_id
+        asked = Conversation.objects.filter(process=Process.DATA, reference__in=references.values())
+        answers = set(asked.values_list("reference", flat=True))
+        return {message: each for message, each in arrivals.items() if references[message] not in answers}
+
     @transaction.atomic
     def act_on(self, pk: int) -> Message | None:
         """None if another process was quicker."""
-        unread = Message.objects.filter(pk=pk, state__in=[State.STORED, State.SET_ASIDE])
-        if not (message := unread.select_for_update(no_key=True).first()):
+        if not (message := _unread([pk]).first()):
             return None
         try:
             with transaction.atomic():
@@ -148,8 +206,8 @@ class _Run:
         message.save()
         return message
 
-    def _process(self, message: Message) -> None:
-        content = filestore.read(message.sha256)
+    def _read(self, message: Message, content: bytes) -> tuple[Element, Content, list[Community]]:
+        """Fills in the message's fields. The communities are those that it could be for."""
         root = parse(message.name, content)
         said = read(message.name, root)
         for name in _HEADER:
@@ -159,6 +217,11 @@ class _Run:
         message.community = communities[0] if len(communities) == 1 else None
         if said.header.is_simulated and not is_simulation():
             raise Refused(_("It is a test message (its DocumentMode is not PROD) and changes nothing here."))
+        return root, said, communities
+
+    def _process(self, message: Message) -> None:
+        content = filestore.read(message.sha256)
+        root, said, communities = self._read(message, content)
         if said.header.code == ENERGY_DATA:
             self._import(message, said, root, content, communities)
             return
@@ -181,23 +244,15 @@ class _Run:
             message.community = Addressees(within=[each.pk for each in communities]).of(
                 message.name, readings
             )
+        arrival = Arrival(message.name, content, readings, message.community)
         # The file is in the store already.
-        stored = store_readings(
-            readings,
-            name=message.name,
-            content=content,
-            community=message.community,
-            now=self._now,
-            keep_file=False,
-        )
-        message.reason = "\n".join(stored.warnings)
+        _mark_imported(message, *store_all([arrival], now=self._now, keep_files=False))
         asked = Conversation.objects.filter(
             reference=said.header.conversation_id, process=Process.DATA, community=message.community
         )
         if conversation := asked.select_for_update(no_key=True).first():
             self._attach(message, conversation)
         else:
-            message.state = State.REPEATED if stored.repeated else State.DONE
             message.save()
 
     def _attach(self, message: Message, conversation: Conversation) -> None:

@@ -1,8 +1,9 @@
 """Many days of many series as arrays, and the precedence between two deliveries of a value."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -117,33 +118,42 @@ class Grid:
         return np.where(quality != Quality.NONE.value, whole_ukwh - part_ukwh, 0), quality
 
 
-def _cut_into_days(slots: Keys) -> tuple[Keys, Keys, Keys]:
-    """The ordinals of the days that occur; and for each slot, which of them it is on and its column."""
-    period = Period.inclusive(slot_start(int(slots[0])).date(), slot_start(int(slots[-1])).date())
+class Lane(NamedTuple):
+    """The series that one delivery has for one point."""
+
+    series: Sequence[Series]
+    stamp: int
+    by_xml: bool
+
+
+def _days_and_columns(slots: Keys) -> tuple[Keys, Keys]:
+    """For each slot, the ordinal of its day and its column."""
+    period = Period.inclusive(slot_start(int(slots.min())).date(), slot_start(int(slots.max())).date())
     midnights = np.array([first_slot(day) for day in period])
     offsets = np.searchsorted(midnights, slots, side="right") - 1
-    days, day_of_slot = np.unique(offsets, return_inverse=True)
-    return days + period.start.toordinal(), day_of_slot, slots - midnights[offsets]
+    return offsets + period.start.toordinal(), slots - midnights[offsets]
 
 
-def lay_out(series: Sequence[Series], point_ids: Mapping[str, int], *, stamp: int, by_xml: bool) -> Grid:
-    """A delivery's series as a grid. Its empty cells get the stamp too, which tells them from gaps."""
-    shared_slots = {id(each.slots): each.slots for each in series}
-    cuts = {identity: _cut_into_days(slots) for identity, slots in shared_slots.items()}
-    keys = [
-        _series_keys(point_ids[each.point] << _DAY_BITS | cuts[id(each.slots)][0], each.code)
-        for each in series
-    ]
-    grid = Grid.blank(np.unique(np.concatenate(keys)))
-    for each, own_keys in zip(series, keys, strict=True):
-        _days, day_of_slot, columns = cuts[id(each.slots)]
-        cells = (np.searchsorted(grid.keys, own_keys) * WIDTH)[day_of_slot] + columns
-        present = each.quality != Quality.NONE.value
-        grid.stamp.ravel()[cells] = stamp
-        grid.ukwh.ravel()[cells[present]] = each.ukwh[present]
-        grid.quality.ravel()[cells[present]] = each.quality[present]
-    if by_xml:
-        grid.by_xml[:] = grid.present
+def lay_out(lanes: Sequence[Lane]) -> Grid:
+    """The lanes as a grid, in which a lane's position stands for its point.
+
+    Empty cells get the stamp too, which tells them from gaps.
+    """
+    series = [each for lane in lanes for each in lane.series]
+    lengths = [len(each.slots) for each in series]
+    positions = np.repeat([position for position, lane in enumerate(lanes) for _ in lane.series], lengths)
+    days, columns = _days_and_columns(np.concatenate([each.slots for each in series]))
+    codes = np.repeat([CODES.index(each.code) for each in series], lengths)
+    keys = (positions << _DAY_BITS | days) << CODE_BITS | codes
+    # Dropping runs of equal keys first spares most of the sorting.
+    grid = Grid.blank(np.unique(keys[np.diff(keys, prepend=-1) != 0]))
+    cells = np.searchsorted(grid.keys, keys) * WIDTH + columns
+    quality = np.concatenate([each.quality for each in series])
+    present = quality != Quality.NONE.value
+    grid.quality.ravel()[cells] = quality
+    grid.ukwh.ravel()[cells] = np.concatenate([each.ukwh for each in series]) * present
+    grid.stamp.ravel()[cells] = np.array([lane.stamp for lane in lanes])[positions]
+    grid.by_xml.ravel()[cells] = np.array([lane.by_xml for lane in lanes])[positions] & present
     return grid
 
 

@@ -1,10 +1,11 @@
 """Imports energy data from any mix of reports, XML messages, plain tables and zips of them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -17,12 +18,12 @@ from core.tables import read_sheets
 from core.xmlfiles import is_xml, parse_xml
 from members.models import Community
 from meteringpoints.addressing import Addressees
-from meteringpoints.deliveries import Stored, store_readings
+from meteringpoints.deliveries import BYTES_AT_ONCE, MESSAGES_AT_ONCE, Arrival, Stored, store_all
 from meteringpoints.models import Participation
 from meteringpoints.readers.consumption_record import is_simulated, read_consumption_record
 from meteringpoints.readers.report import is_report, read_report
 from meteringpoints.readers.table import is_table, read_table
-from meteringpoints.readings import Readings
+from meteringpoints.readings import Readings, Source
 
 
 @dataclass
@@ -102,6 +103,7 @@ def import_energy(
     With `within`, only the communities with these ids are reached, and points of others count as unknown.
     """
     summary, addressees = Summary(), Addressees(community, within)
+    batch = _Batch(summary, partial(store_all, now=now, confirmed=confirmed, keep_files=not dry_run))
     waiting, done = list(reversed(files)), 0
     with transaction.atomic() if dry_run else nullcontext():
         while waiting:
@@ -113,20 +115,11 @@ def import_energy(
                     waiting += reversed(members)
                     continue
                 readings, warnings = _read(file.name, content)
-                addressee = addressees.of(file.name, readings)
-                stored = store_readings(
-                    readings,
-                    name=file.name,
-                    content=content,
-                    community=addressee,
-                    now=now,
-                    confirmed=confirmed,
-                    keep_file=not dry_run,
-                )
-                summary.add(file.name, stored, warnings + _warn_of_use(addressee, stored))
+                batch.add(Arrival(file.name, content, readings, addressees.of(file.name, readings)), warnings)
             except Refused as refusal:
                 summary.refused.append(refusal)
             done += 1
+        batch.flush()
         if dry_run:
             transaction.set_rollback(True)
     if within is not None:
@@ -136,6 +129,43 @@ def import_energy(
             summary.unknown_points.add(number)
     progress(done, done)
     return summary
+
+
+class _Batch:
+    """Stores messages many at a time, which is several times faster, and any other file by itself."""
+
+    def __init__(self, summary: Summary, store: Callable[[list[Arrival]], list[Stored]]) -> None:
+        self._summary, self._store_all = summary, store
+        self._waiting: list[tuple[Arrival, list[str]]] = []
+        self._bytes = 0
+
+    def add(self, arrival: Arrival, warnings: list[str]) -> None:
+        if arrival.readings.source != Source.XML:
+            self.flush()
+            self._store([(arrival, warnings)])
+            return
+        self._waiting.append((arrival, warnings))
+        self._bytes += len(arrival.content)
+        if len(self._waiting) >= MESSAGES_AT_ONCE or self._bytes >= BYTES_AT_ONCE:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._waiting:
+            self._store(self._waiting)
+        self._waiting, self._bytes = [], 0
+
+    def _store(self, files: list[tuple[Arrival, list[str]]]) -> None:
+        try:
+            outcomes = self._store_all([arrival for arrival, _warnings in files])
+        except Refused as refusal:
+            if len(files) == 1:
+                self._summary.refused.append(refusal)
+            else:
+                for file in files:
+                    self._store([file])
+            return
+        for (arrival, warnings), stored in zip(files, outcomes, strict=True):
+            self._summary.add(arrival.name, stored, warnings + _warn_of_use(arrival.community, stored))
 
 
 def _read(name: str, content: bytes) -> tuple[Readings, list[str]]:

@@ -12,7 +12,8 @@ from core import filestore
 from core.days import Period
 from core.errors import BadFile
 from meteringpoints import codec, merging
-from meteringpoints.deliveries import NeedsConfirmation, store_readings
+from meteringpoints.deliveries import store_readings
+from meteringpoints.merging import NeedsConfirmation
 from meteringpoints.models import CommunityDay, DaySeries, Delivery, MeteringPoint, ReplacedDay
 from meteringpoints.readings import Code, Quality, Readings, Source
 from meteringpoints.series import load_days

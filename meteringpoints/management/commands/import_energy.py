@@ -9,8 +9,8 @@ from core import commands
 from core.errors import Refused
 from core.inputs import files_at
 from members.models import Community
-from meteringpoints.deliveries import NeedsConfirmation
 from meteringpoints.importing import import_energy
+from meteringpoints.merging import NeedsConfirmation
 
 
 class Command(commands.Command):
