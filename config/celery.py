@@ -1,22 +1,29 @@
 """The Celery application, for `celery -A config.celery worker` and `beat`. Imported only when needed."""
 
 import os
+from datetime import UTC, timedelta
 
 from celery import Celery, signals
-from celery.schedules import crontab
+from celery.schedules import crontab, schedule
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 
 QUEUES = ("default", "billing", "documents", "mail")
 
+
+def _every(minutes: int) -> schedule:
+    """Counted in UTC. In Vienna time Celery would pause for the hour that comes twice in October."""
+    return schedule(timedelta(minutes=minutes), nowfun=lambda: app.now().astimezone(UTC))
+
+
 # Each finds its work in the database, so one that nobody took in time can be dropped for the next.
 _SWEEPS = {
-    "nightly.tasks.sweep_nights": crontab(minute="*/5"),
+    "nightly.tasks.sweep_nights": _every(5),
     "nightly.tasks.exchange_messages": crontab(minute="10,40", hour="6-21"),
-    "portal.tasks.issue_declarations": crontab(minute="*/10"),
-    "staff.tasks.sweep_jobs": crontab(minute="*/5"),
-    "members.tasks.send_due_mails": crontab(),
+    "portal.tasks.issue_declarations": _every(10),
+    "staff.tasks.sweep_jobs": _every(5),
+    "members.tasks.send_due_mails": _every(1),
 }
 
 app = Celery("teilstrom")
@@ -41,8 +48,7 @@ app.conf.update(
     # Tasks are long, so a worker must not hoard what another could do.
     worker_prefetch_multiplier=1,
     beat_schedule={
-        task: {"task": task, "schedule": schedule, "options": {"expires": 3600}}
-        for task, schedule in _SWEEPS.items()
+        task: {"task": task, "schedule": when, "options": {"expires": 3600}} for task, when in _SWEEPS.items()
     },
     beat_scheduler="config.beat:Scheduler",
 )

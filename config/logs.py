@@ -30,7 +30,8 @@ JSON_LINES: dict[str, Any] = {
             "django": "WARNING",
             "gunicorn.error": "INFO",
             "operations": "INFO",
-            # These would repeat the line that each request has already.
+            # These would repeat the line that each request and task has already.
+            "celery.worker.strategy": "WARNING",
             "django.request": "ERROR",
             "django.server": "CRITICAL",
             "gunicorn.access": "CRITICAL",
@@ -46,14 +47,15 @@ PLAIN_TEXT: dict[str, Any] = {
     "loggers": {"django": {"handlers": ["stderr"]}, "django.server": {"handlers": [], "propagate": True}},
 }
 
-FORMATS = {"json": JSON_LINES, "text": PLAIN_TEXT}
+
+def configuration(log_format: str) -> dict[str, Any]:
+    if log_format == "text":
+        return PLAIN_TEXT
+    logging.captureWarnings(True)  # A warning can quote a value too.
+    return JSON_LINES
 
 
 class JsonFormatter(logging.Formatter):
-    def __init__(self) -> None:
-        super().__init__()
-        logging.captureWarnings(True)
-
     def format(self, record: logging.LogRecord) -> str:
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),

@@ -201,4 +201,4 @@ MFA_TOTP_TOLERANCE = 1
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 
 LOG_FORMAT = environment.log_format()
-LOGGING = logs.FORMATS[LOG_FORMAT]
+LOGGING = logs.configuration(LOG_FORMAT)
