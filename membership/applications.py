@@ -80,12 +80,22 @@ def confirm(application: Application, user: User | None, now: datetime) -> Membe
 @transaction.atomic
 def expire(now: datetime) -> int:
     """Delete the applications that were not confirmed in time, with consents and mails. Returns how many."""
+    return _delete_unconfirmed(expires_at__lt=now)
+
+
+@transaction.atomic
+def withdraw(application: Application) -> None:
+    """Does nothing once it is confirmed."""
+    _delete_unconfirmed(pk=application.pk)
+
+
+def _delete_unconfirmed(**which: object) -> int:
     lock()
-    expired = Application.objects.filter(member=None, expires_at__lt=now)
-    Consent.objects.filter(application__in=expired).delete()
-    for application in expired.only("pk"):
+    unconfirmed = Application.objects.filter(member=None, **which)
+    Consent.objects.filter(application__in=unconfirmed).delete()
+    for application in unconfirmed.only("pk"):
         Mail.objects.filter(key__startswith=application.mail_prefix).delete()
-    return expired.delete()[0]
+    return unconfirmed.delete()[0]
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """The pages after the form is sent, and the legal texts."""
 
+from datetime import timedelta
 from io import BytesIO
 
 from allauth.account.utils import perform_login
@@ -12,13 +13,16 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from core import filestore
+from membership import applications
 from membership.models import LegalText
 from portal import access
 from portal.ratelimit import over_limit, rate_limited
-from portal.signup import joining
+from portal.signup import draft, joining
 from portal.signup.forms import PasswordForm
 
 SUBMITTED = "signup-submitted"
+# Later, someone else may be sitting at the same browser.
+_CORRECTABLE_FOR = timedelta(hours=1)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -26,8 +30,15 @@ def sent(request: HttpRequest) -> HttpResponse:
     now = timezone.now()
     if not (application := joining.awaiting(request.session.get(SUBMITTED, ""), now)):
         return redirect("signup-status" if SUBMITTED in request.session else "signup")
+    can_correct = now <= application.submitted_at + _CORRECTABLE_FOR
     if request.method != "POST":
-        return render(request, "signup/sent.html", {"application": application})
+        return render(request, "signup/sent.html", {"application": application, "can_correct": can_correct})
+    if "correct" in request.POST:
+        # Whoever got the link by mistake must not be able to confirm, and so read the application.
+        applications.withdraw(application)
+        del request.session[SUBMITTED]
+        (draft.take_up if can_correct else draft.drop_sent)(request.session)
+        return redirect("signup")
     if refusal := over_limit(request, "signup", joining.MAIL_RATES, key=application.email):
         return refusal
     joining.mail_link(application, now)
@@ -47,6 +58,7 @@ def confirm(request: HttpRequest, token: str) -> HttpResponseBase:
     if posted is None or (form and not form.is_valid()):
         return render(request, "signup/confirm.html", {"application": application, "form": form})
     member = joining.confirm(application, form.cleaned_data["password"] if form else None, now)
+    draft.drop_sent(request.session)
     messages.success(request, _("Thank you! Your application is confirmed."))
     response: HttpResponseBase = redirect("signup-status")
     # Whoever has a password already logs in with it. The link does not stand in for it.

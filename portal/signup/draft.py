@@ -20,6 +20,7 @@ from portal.signup.pointform import PointForm
 
 F = TypeVar("F", bound=forms.Form)
 _KEY = "signup"
+_SENT = "signup-sent-steps"
 _POINT = "point-"
 # Longer than any field allows, so that cutting never makes an input valid.
 _MOST_KEPT = 6000
@@ -34,7 +35,7 @@ class Point:
 class Draft:
     def __init__(self, session: SessionBase, today: date) -> None:
         self._session, self._today = session, today
-        self._state = session.get(_KEY) or {"submission": token_urlsafe(24), "steps": {}}
+        self._state = session.get(_KEY) or _fresh({})
         self._steps: dict[str, dict[str, Any]] = self._state["steps"]
 
     def keep(self, step: str, form: forms.Form, posted: QueryDict, *, done: bool) -> None:
@@ -47,8 +48,10 @@ class Draft:
         if self._steps.pop(step, None):
             self._session[_KEY] = self._state
 
-    def discard(self) -> None:
+    def put_aside(self) -> None:
+        """The form is empty for the next applicant, unless `take_up` brings this one back."""
         self._session.pop(_KEY, None)
+        self._session[_SENT] = self._steps
 
     @cached_property
     def person(self) -> PersonForm:
@@ -139,6 +142,19 @@ class Draft:
             for name, field in form.fields.items()
         }
         return form
+
+
+def take_up(session: SessionBase) -> None:
+    """What was sent last becomes the draft of a new application."""
+    session[_KEY] = _fresh(session.pop(_SENT, {}))
+
+
+def drop_sent(session: SessionBase) -> None:
+    session.pop(_SENT, None)
+
+
+def _fresh(steps: dict[str, Any]) -> dict[str, Any]:
+    return {"submission": token_urlsafe(24), "steps": steps}
 
 
 def point_step(slot: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any
 
 from django import forms
@@ -14,7 +15,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from core.days import Period
-from core.formats import cents, euros
+from core.formats import euros
 from core.identifiers import clean_iban, clean_uid
 from members.models import Community, User
 from membership.checking import MOST_REMARKS, point_from
@@ -23,8 +24,10 @@ from membership.data import Package, PointData
 from membership.setup import Offer
 from membership.topups import top_up_choices
 from meteringpoints.models import MeteringPoint
+from portal.auth.forms import PASSWORD_HELP
 from portal.inputs import DayField, IdentifierField, text_input
 from tariffs.choice import tariffs_for
+from tariffs.describing import describe
 from tariffs.models import Tariff
 from tariffs.pricing import PriceBook, Unpriced
 
@@ -97,7 +100,7 @@ class TariffForm(forms.Form):
         super().__init__(*args, **options)
         self._points, self._packages = points, packages
         self._only: dict[str, str] = {}
-        book = PriceBook(Period.inclusive(today, today))
+        label_of = cache(partial(_tariff_label, book=PriceBook(Period.inclusive(today, today)), today=today))
         for point in points:
             for package in packages:
                 name, tariffs = (
@@ -110,7 +113,7 @@ class TariffForm(forms.Form):
                     self.fields[name] = forms.ChoiceField(
                         label=f"{Package(package).label}, {MeteringPoint.Direction(point.direction).label}",
                         help_text=format_html('<span class="code">{}</span>', point.number),
-                        choices=[(each.code, _tariff_label(each, book, today)) for each in tariffs],
+                        choices=[(each.code, label_of(each)) for each in tariffs],
                         widget=forms.RadioSelect,
                     )
 
@@ -127,11 +130,17 @@ class TariffForm(forms.Form):
 
 def _tariff_label(tariff: Tariff, book: PriceBook, today: date) -> str:
     try:
-        price = cents(book.price_ct(book.sheet(tariff.pk, today), today))
+        sheet = book.sheet(tariff.pk, today)
     except Unpriced:
         return tariff.name
-    note = gettext("At present %(price)s net per kWh, before fees") % {"price": price}
-    return format_html("<span><strong>{}</strong><br>{}</span>", tariff.name, note)
+    if not (total := describe(sheet, today, book).total):
+        return tariff.name
+    notes = [gettext("At present %(price)s per kWh, counting fees and VAT.") % {"price": total.gross}]
+    if total.exempt != total.gross:
+        notes.append(gettext("%(price)s if your community is exempt from VAT.") % {"price": total.exempt})
+    if sheet.base_fee_eur:
+        notes.append(gettext("There is also a monthly base fee."))
+    return format_html("<span><strong>{}</strong><br>{}</span>", tariff.name, " ".join(notes))
 
 
 class BankForm(forms.Form):
@@ -199,6 +208,7 @@ def _about(consent: ConsentNeeded) -> str:
 class PasswordForm(forms.Form):
     password = forms.CharField(
         label=_("Choose a password for the portal"),
+        help_text=PASSWORD_HELP,
         max_length=200,
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
@@ -207,7 +217,6 @@ class PasswordForm(forms.Form):
     def __init__(self, *args: Any, email: str, **options: Any) -> None:
         super().__init__(*args, **options)
         self._email = email
-        self.fields["password"].help_text = password_validation.password_validators_help_text_html()
 
     def clean_password(self) -> str:
         password_validation.validate_password(self.cleaned_data["password"], User(email=self._email))

@@ -162,6 +162,6 @@ def summary(request: HttpRequest, draft: Draft) -> HttpResponse:
         for line in str(fault).splitlines():
             messages.error(request, line)
         return redirect("signup-summary")
-    draft.discard()
+    draft.put_aside()
     request.session[SUBMITTED] = application.submission
     return redirect("signup-sent")

@@ -204,3 +204,33 @@ def test_one_address_cannot_be_flooded(post, mailoutbox):
     post("pruefen/")
     assert [post("gesendet/").status_code for _ in range(5)] == [200, 200, 200, 200, 429]
     assert len(mailoutbox) == 5
+
+
+class TestAMistypedAddress:
+    @pytest.fixture
+    def wrong_link(self, post, mailoutbox):
+        fill_in(post)
+        post("pruefen/")
+        return link_in(mailoutbox[0])
+
+    def test_is_corrected_without_typing_again_and_its_link_is_dead(self, post, mailoutbox, wrong_link):
+        assert post("gesendet/", {"correct": ""}).context["form"]["town"].value() == "Graz"
+        post("", PERSON | {"email": "richtig@example.org"})
+        assert where(post("pruefen/")) == "gesendet/"
+        assert mailoutbox[1].to == [Application.objects.get().email] == ["richtig@example.org"]
+        assert post(wrong_link, {"password": "a long invented phrase"}).status_code == 404
+
+    def test_an_hour_later_the_browser_no_longer_shows_what_was_typed(self, post, wrong_link):
+        Application.objects.update(submitted_at=timezone.now() - timedelta(minutes=61))
+        assert "Erika" not in post("gesendet/", {"correct": ""}).text
+        assert not Application.objects.exists()
+
+
+def test_a_tariff_is_offered_at_its_whole_price(post):
+    f.SheetFactory(tariff__code="dear", price_ct="20", service_fee_ct="1")
+    post("", PERSON)
+    post("zaehlpunkte/1/", POINT)
+    # (20 + 1) ct with 20 % VAT, and 20 ct + 1 ct × 1.2 where the community is exempt.
+    text = post("paket/", {"packages": "regional"}).text.replace("\xa0", " ")
+    assert "25,2 ct" in text
+    assert "21,2 ct" in text
