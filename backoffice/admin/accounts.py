@@ -21,7 +21,12 @@ class AccountAdmin(ReadOnlyAdmin):
 
     @admin.display(description=_("balance"), ordering="balance_ueur")
     def balance(self, account: Account) -> str:
-        return formats.euros(from_millionths(account.balance_ueur))
+        amount = from_millionths(account.balance_ueur)
+        if account.member_id or not amount:
+            return formats.euros(amount)
+        # With a minus, money in the bank would look like an overdraft.
+        text = _("%(amount)s debit") if amount < 0 else _("%(amount)s credit")
+        return text % {"amount": formats.euros(abs(amount))}
 
     @admin.display(description=_("postings"))
     def its_postings(self, account: Account) -> str:

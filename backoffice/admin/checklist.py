@@ -1,14 +1,19 @@
-"""Leads a new installation through its set-up."""
+"""Leads a new installation through its set-up, and then through each month."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from backoffice.site.pages import dashboard_panel
+from backoffice.site.pages import Item, dashboard_panel
 from members.models import Operator, VatStatus
+from members.outbox import Mail
+from membership.models import Application, LegalText
 from meteringpoints.models import Delivery, Participation
 from staff.scope import Scope
 from tariffs.models import Sheet, Tariff
@@ -63,10 +68,33 @@ def steps() -> list[Step]:
 
 @dashboard_panel(-100)
 def checklist(request: HttpRequest, scope: Scope, today: date) -> str:
+    all_steps = steps() if scope.is_operator else []
+    if waiting := next((step for step in all_steps if not step.is_done), None):
+        return render_to_string("backoffice/checklist.html", {"steps": all_steps, "next": waiting})
+    return render_to_string("backoffice/routine.html") if scope.can_write else ""
+
+
+@dashboard_panel(20)
+def loose_ends(request: HttpRequest, scope: Scope, today: date) -> str:
+    """Apart from the items that wait, since a daily mail about a deliberate choice would only nag."""
+    items = list(_loose_ends(scope)) if scope.can_write else []
+    return render_to_string("backoffice/loose_ends.html", {"items": items}) if items else ""
+
+
+def _loose_ends(scope: Scope) -> Iterator[Item]:
+    if settings.EMAIL_BACKEND.endswith("FileBackend") and Mail.objects.exists():
+        yield Item(
+            _(
+                "No mail server is set up, so mails are only saved as files and reach nobody. Ask whoever "
+                "installed Teilstrom to set one up, or hand out the documents yourself."
+            )
+        )
     if not scope.is_operator:
-        return ""
-    all_steps = steps()
-    waiting = next((step for step in all_steps if not step.is_done), None)
-    if waiting is None:
-        return ""
-    return render_to_string("backoffice/checklist.html", {"steps": all_steps, "next": waiting})
+        return
+    if operator := Operator.objects.filter(iban="").first():
+        url = reverse("admin:members_operator_change", args=[operator.pk])
+        yield Item(_("The operator has no IBAN, so members cannot see where to send their top-ups."), url)
+    readable = LegalText.objects.filter(kind=LegalText.Kind.STATUTES).exclude(text="", pdf_sha256="")
+    if Application.objects.exists() and not readable.exists():
+        url = reverse("admin:membership_legaltext_changelist")
+        yield Item(_("Applicants accept statutes that they cannot read. Publish yours."), url)

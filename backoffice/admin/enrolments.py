@@ -76,6 +76,7 @@ class EnrolmentAdmin(DetailAdmin):
             (_("Estimated kWh a year"), told.yearly_kwh and formats.number(told.yearly_kwh)),
             (_("grid operator"), GridOperators().of(told.number).name),
             *facts_of(enrolment, "package", "rid", *TERMS, "factor_is_chosen"),
+            (_("Tariff that the member chose"), forms.wished_tariff(enrolment)),
             *facts_of(enrolment, "side_agreement_on", "admitted_on", "created_at"),
         ]
         if hasattr(member, "application"):

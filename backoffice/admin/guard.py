@@ -46,7 +46,7 @@ class WriteOffForm(StaffForm):
 
 @admin.register(CreditEpisode)
 class CreditEpisodeAdmin(DetailAdmin):
-    menu = Menu(Section.BANK, 35, "battery_alert", _("Low credit"))
+    menu = Menu(Section.BANK, 35, "battery_alert", _("Reminders and suspensions"))
     list_display = ["member", "state", "reminded_on", "suspended_on", "ended_on"]
     list_select_related = ["member"]
     list_filter = ["state"]

@@ -10,6 +10,12 @@ from members.models import Community
 from membership.admission import MOST_RID
 from membership.data import Package
 from membership.models import Enrolment, GridRequest
+from tariffs.models import Tariff
+
+
+def wished_tariff(enrolment: Enrolment) -> Tariff | None:
+    """The enrolment takes it on only once its community is known."""
+    return Tariff.objects.filter(code=enrolment.data.tariffs.get(enrolment.package)).first()
 
 
 class AdmissionForm(FieldsForm):
@@ -20,6 +26,12 @@ class AdmissionForm(FieldsForm):
         self.take(Enrolment, *TERMS, of=enrolment)
         self.fields["community"].queryset = Community.objects.filter(kind=kind)  # type: ignore[attr-defined]
         self.fields["tariff"].queryset = tariffs_of(feeds_in=enrolment.data.feeds_in)  # type: ignore[attr-defined]
+        if not enrolment.tariff and (wished := wished_tariff(enrolment)):
+            self.initial["tariff"] = wished
+        if not enrolment.community and kind == Community.Kind.EEG:
+            self.fields["community"].help_text = _("Leave it empty if the RID decides.")
+        self.fields["static_share_percent"].help_text = _("Only in a community that allocates statically.")
+        self.fields["notice_months"].help_text = _("Leave it empty for the period in the tariff sheet.")
         self.fields["factor"].help_text = _(
             "Leave it empty for 100, or for the usual split between two packages."
         )

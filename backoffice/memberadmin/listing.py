@@ -1,20 +1,17 @@
 """What the lists and detail pages of this area share."""
 
 import re
-from datetime import date, datetime
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import format_html
 
 from backoffice.site.access import scope_of
 from backoffice.site.bases import ReadOnlyAdmin
+from backoffice.site.columns import shown
 from backoffice.site.operations import ROW
-from core import formats
 from core.days import vienna_today
 from staff.scope import Scope
 
@@ -63,15 +60,5 @@ def facts_of(row: Model, *names: str) -> Facts:
     for name in names:
         field: Any = row._meta.get_field(name)
         value = getattr(row, f"get_{name}_display")() if field.choices else getattr(row, name)
-        facts.append((field.verbose_name, _shown(value, name)))
+        facts.append((field.verbose_name, shown(value, name)))
     return facts
-
-
-def _shown(value: object, name: str) -> object:
-    if isinstance(value, datetime):
-        return f"{timezone.localtime(value):%d.%m.%Y %H:%M}"
-    if isinstance(value, date):
-        return formats.day(value)
-    if isinstance(value, Decimal):
-        return formats.number(value, 2 if name.endswith("_eur") else None)
-    return value

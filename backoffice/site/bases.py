@@ -18,6 +18,7 @@ from django.utils.translation import gettext as _
 from unfold.admin import StackedInline, TabularInline
 
 from backoffice.site.access import scope_of
+from backoffice.site.columns import column
 from backoffice.site.filters import containing, scoped_filter
 from backoffice.site.history import in_words
 from backoffice.site.operations import OperationsAdmin
@@ -80,6 +81,9 @@ class ScopedAdmin(_Scoped, OperationsAdmin):
     menu: Menu | None = None
     show_facets = admin.ShowFacets.NEVER
     view_on_site = False
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        return [column(self.model, entry) for entry in super().get_list_display(request)]
 
     def get_list_filter(self, request: HttpRequest) -> list[Any]:
         return [scoped_filter(self.model, entry) for entry in super().get_list_filter(request)]

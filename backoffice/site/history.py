@@ -11,6 +11,7 @@ from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from core import formats
 from core.units import from_millionths
@@ -23,6 +24,16 @@ class Change:
     who: str
     what: str
     values: list[tuple[str, str, str]]  # field, old, new
+
+
+# Fields that no form shows, and that therefore have no name of their own.
+_LABELS = {
+    "gift": gettext_lazy("gift"),
+    "member": gettext_lazy("member"),
+    "point": gettext_lazy("metering point"),
+    "top_ups_ueur": gettext_lazy("Top-ups needed"),
+    "pdf_sha256": gettext_lazy("Checksum of the PDF"),
+}
 
 
 def in_words(entry: LogEntry, scope: Scope) -> Change:
@@ -42,7 +53,7 @@ def in_words(entry: LogEntry, scope: Scope) -> Change:
             else:
                 old, new = (_value(field, text, scope) for text in change)
             if old != new:
-                values.append((str(capfirst(field.verbose_name)), old, new))
+                values.append((str(capfirst(field._verbose_name or _LABELS.get(name, name))), old, new))
     what = wordings[entry.action] % {"thing": capfirst(model._meta.verbose_name)}
     return Change(entry.timestamp, entry.actor_email or _("Teilstrom or a command"), what, values)
 

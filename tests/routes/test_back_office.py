@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from backoffice.site import pages
 from backoffice.site.bases import ScopedAdmin
 from members.models import Community, Member, Operator
 from tests.routes.backoffice import shared_world
@@ -21,6 +22,17 @@ WRITE = re.compile(r'\s*(INSERT|UPDATE|DELETE)(?!.{0,12}"(django_session|site_ca
 @pytest.fixture
 def world(db):
     return shared_world()
+
+
+@pytest.fixture(autouse=True)
+def sidebar_only_on_the_overview(monkeypatch):
+    """It is the same on every page, and the slowest part of most."""
+    sidebar = pages.sidebar
+    monkeypatch.setattr(
+        pages,
+        "sidebar",
+        lambda request, admins: sidebar(request, admins) if request.path == "/admin/" else [],
+    )
 
 
 def urls(world, rows):

@@ -9,7 +9,7 @@ from members.mail import Mail
 from members.models import Operator
 from membership.models import GridRequest
 from portal.models import Declaration
-from tests.factories import CommunityFactory, ConsumerFactory
+from tests.factories import CommunityFactory, ConsumerFactory, SheetFactory
 from tests.membership.factories import applicant, paid_applicant, plant_data, point_data, statuses
 
 BOTH = ("regional", "austria")
@@ -49,6 +49,17 @@ def test_a_rid_puts_the_point_on_its_clubs_waiting_list(boss, club):
     boss.do(enrolments[1], "assign_rid", rid=8)
     page = boss.client.get(reverse("admin-waiting-lists"))
     assert [(each["club"], each["rid"]) for each in page.context["lists"]] == [(branch, 7), (None, 8)]
+
+
+def test_the_chosen_tariff_shows_before_the_rid_is_known(boss, club):
+    CommunityFactory(grid_operator="AT009999", rid=7, is_active=False)
+    chosen = SheetFactory(tariff__code="dear", tariff__name="Regional Plus").tariff
+    enrolment = paid_applicant(point_data(tariffs={"regional": "dear"})).enrolments.get()
+    assert enrolment.tariff is None
+    assert "Regional Plus" in boss.page(enrolment).text
+    boss.do(enrolment, "admit", community=club.pk)
+    assert GridRequest.objects.get().tariff == chosen
+    assert "ueur" not in boss.client.get(boss.url(enrolment, "history")).text
 
 
 def test_refusing_and_refunding_leaves_the_account_at_zero(boss, treasurer):
