@@ -57,7 +57,7 @@ def test_staff_fix_a_factor(region, client):
 
 def test_the_api_fixes_a_factor(region):
     Api(can_write=True, reaches_all=True).post(
-        f"participations/{region.in_eeg.pk}/fix-factor/", 204, fixed=True
+        f"participations/{region.in_eeg.pk}/fix-factor/", 200, fixed=True
     )
     assert region.factors() == {"eeg": 50, "beg": 50}
 
