@@ -1,6 +1,7 @@
 """Reads one cell as text, a number or a date, as people type them and spreadsheets mangle them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
@@ -27,10 +28,20 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, float):
         # Excel keeps 15 digits; the rest is binary noise.
         return f"{Decimal(f'{cell:.15g}'):f}"
-    text = " ".join(_INVISIBLE.sub("", str(cell)).split())
+    # A workbook from macOS can hold an umlaut as a letter and its dots.
+    text = unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", str(cell)).split()))
     # ="0012" and '0012 are how exports keep a spreadsheet from dropping zeros.
     guarded = re.fullmatch(r'="(.*)"|\'([-+=@0-9].*)', text) if text.startswith(("=", "'")) else None
     return (guarded[1] or guarded[2] or "") if guarded else text
+
+
+_ERROR_VALUE = re.compile(r"#(N/A|NV|NAME\?|(REF|BEZUG|VALUE|WERT|DIV/0|NUM|ZAHL|NULL)!|##+)")
+
+
+def refuse_error_value(text: str) -> None:
+    """What a failed formula leaves in a CSV file must not become a name or a member number."""
+    if "#" in text and (error := _ERROR_VALUE.search(text)):
+        raise BadCell(_("“%(text)s” is an error of the spreadsheet. Mend the cell and save again."), error[0])
 
 
 _TWO_WAY_NUMBER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")

@@ -27,8 +27,11 @@ def decode(name: str, content: bytes) -> str:
     """The text without a byte-order mark. Refuses what is not text, and a code page that is in doubt."""
     declared = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
     codec = declared or _unmarked_utf16(content[:_SAMPLE])
-    if _CONTROL.search(content[:_SAMPLE].decode(codec or "latin-1", "replace")):
-        raise BadFile(name, "", _("This is not a text file or a workbook."))
+    sample = content[:_SAMPLE].decode(codec or "latin-1", "replace")
+    if control := _CONTROL.search(sample):
+        if len(_CONTROL.findall(sample)) > sample.count("\n"):
+            raise BadFile(name, "", _("This is not a text file or a workbook."))
+        raise _has_control(name, sample, control.start())
     try:
         text = content.decode(codec or "utf-8")
     except UnicodeDecodeError as fault:
@@ -38,13 +41,19 @@ def decode(name: str, content: bytes) -> str:
             raise BadFile(name, _line(content, fault.start), cause) from None
         text = content.decode(_code_page(name, content))
     if "\0" in text:
-        place = _("line %(number)d") % {"number": text.count("\n", 0, text.index("\0")) + 1}
-        raise BadFile(name, place, _("The file is cut off or damaged. Download or save it again."))
+        raise _has_control(name, text, text.index("\0"))
     # DOS programs end a file with Ctrl-Z; macOS writes an umlaut as a letter and its dots.
     return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
-def _line(content: bytes, position: int) -> str:
+def _has_control(name: str, text: str, position: int) -> BadFile:
+    cause = _("There is a control character (U+%(code)s). Remove it, or export the file again.")
+    return BadFile(
+        name, _line(text[:position].encode(), None), cause % {"code": f"{ord(text[position]):04X}"}
+    )
+
+
+def _line(content: bytes, position: int | None) -> str:
     breaks = content.count(b"\n", 0, position) or content.count(b"\r", 0, position)
     return _("line %(number)d") % {"number": breaks + 1}
 
@@ -85,6 +94,8 @@ def _code_page(name: str, content: bytes) -> str:
 
 
 def _looks_odd(word: str) -> bool:
+    if len(word) > 3 and not any(map(str.isascii, word)):
+        return True  # another script, such as Cyrillic
     for position, character in enumerate(word):
         if character.isascii():
             continue

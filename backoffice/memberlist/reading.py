@@ -68,6 +68,7 @@ def read_rows(table: Table, records: list[Record], required: Collection[str], no
                 continue
             try:
                 if text := filled(record, key):
+                    cells.refuse_error_value(text)
                     values[key] = parse(text if key in ADDRESS else record[key])
                 elif key in required:
                     causes[key] = _("This cell must not be empty.")

@@ -71,7 +71,8 @@ class Entry:
 
 def read_toml(name: str, content: bytes) -> Entry:
     limits.check_size(name, len(content), limits.MOST_SETUP_BYTES)
-    text = re.sub(r"\r\n?", "\n", decode(name, content))
+    # Text that was copied from a page or a mail has no-break spaces.
+    text = re.sub(r"\r\n?", "\n", decode(name, content)).replace("\xa0", " ")
     if deep := _DEEP_KEY.search(text):
         raise _too_deep(name, _("line %(number)d") % {"number": text.count("\n", 0, deep.start()) + 1})
     try:

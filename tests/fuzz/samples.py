@@ -123,7 +123,8 @@ def bank_tables():
         "Zahlungsreferenz;Mandats ID;Auftraggeber-Referenz;(Sammel-) Überweisung ID;"
         "Enthaltene Überweisung ID\n"
         f"{OWN};03.11.2026;Jörg Größ;{PAYER};1.025,10;EUR;Mitglied 1001;R1;RF18;M1;E1;;\n"
-        f"{OWN};04.11.2026;;;-80,00;EUR;Sammler;R2;;;;S1;\n{OWN};04.11.2026;A;{PAYER};-80,00;EUR;;R3;;;;S1;a\n"
+        f"{OWN};04.11.2026;;;-80,00;EUR;Sammler;R2;;;;S1;\n"
+        f"{OWN};04.11.2026;A;{PAYER};-80,00;EUR;;R3;;;;S1;a\n"
     )
     oberbank = (
         "Buchungsdatum;Betrag;Währung;Auftraggebername;Auftraggeber IBAN/Kto.Nr.;Empfängername;"
