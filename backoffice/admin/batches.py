@@ -12,6 +12,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
@@ -201,10 +202,11 @@ class BatchItemAdmin(DetailAdmin):
 def open_batches(scope: Scope, today: date) -> Iterator[Item]:
     for batch in scope.all(Batch).filter(state__in=[State.DRAFT, State.RELEASED]).order_by("pk"):
         url = reverse("admin:banking_batch_change", args=[batch.pk])
+        name = f"{capfirst(batch.get_kind_display())} {batch}"
         if batch.due_on and today > add_banking_days(batch.due_on, _OVERDUE_BANKING_DAYS):
             text = _("%(id)s was due on %(day)s, and no statement shows it yet.")
-            yield Item(text % {"id": batch, "day": formats.day(batch.due_on)}, url, "error")
+            yield Item(text % {"id": name, "day": formats.day(batch.due_on)}, url, "error")
         elif warning := notice_warning(batch):
-            yield Item(f"{batch}: {warning}", url, "error")
+            yield Item(f"{name}: {warning}", url, "error")
         else:
-            yield Item(f"{batch}: {next_step(batch)}", url, "info" if batch.due_on else "warning")
+            yield Item(f"{name}: {next_step(batch)}", url, "info" if batch.due_on else "warning")

@@ -16,6 +16,8 @@ from members.models import Member
 from members.references import payment_reference
 
 MOST_SUGGESTIONS = 3
+# Members' names hold these, but they tell nobody apart.
+_FILLERS = words("und der die das von van zum zur für Familie Fam Frau Herr Ing Mag GmbH Gemeinde Verein")
 
 
 class Directory:
@@ -42,7 +44,7 @@ class Directory:
     def by_word(self) -> dict[str, set[int]]:
         index = defaultdict(set)
         for pk, member in self.members.items():
-            for word in words(f"{member.name} {member.account_holder}"):
+            for word in words(f"{member.name} {member.account_holder}") - _FILLERS:
                 index[word].add(pk)
         return index
 

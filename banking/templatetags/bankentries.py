@@ -8,6 +8,7 @@ from banking.models import BankLine
 from core import formats
 
 register = template.Library()
+_TONES = {"matched": "success", "settled": "success", "waiting": "warning", "held": "warning"}
 
 
 @register.filter
@@ -20,6 +21,7 @@ def shown_entries(entries: list[dict[str, str]]) -> list[dict[str, str]]:
             "day": formats.day(date.fromisoformat(entry["day"])),
             "amount": formats.euros(Decimal(entry["amount_eur"])),
             "result": results.get(entry["result"], _("known already")),
+            "tone": _TONES.get(entry["result"], ""),
         }
         for entry in entries
     ]

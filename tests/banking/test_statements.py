@@ -217,6 +217,12 @@ class TestAssigning:
         assigning.unassign(line, user=None)
         assert (topped_up_ueur(maria), held_by("suspense"), held_by("bank"), verify()) == (0, 25, -25, [])
 
+    def test_a_word_that_many_names_hold_suggests_nobody(self):
+        MemberFactory(name="Josef und Anna Pöltl GmbH")
+        take(camt(entry("75", iban=STRANGER, name="Huber GmbH", text="Spende und Dank")))
+        line = BankLine.objects.get(amount_ueur=75_000_000)
+        assert suggestions([line]) == {line.pk: []}
+
     def test_undoing_belongs_to_the_same_community(self, line):
         community = CommunityFactory()
         assigning.assign(line, community, user=None, today=TODAY)
