@@ -88,7 +88,7 @@ def a_meter_falls_silent(stage: Stage) -> None:
 def the_oemag_price_comes_out(stage: Stage) -> None:
     stage.tell(_("The farm's large PV plant has waited for last month's OeMAG price."))
     _enter_oemag_price(stage, stage.month(1))
-    stage.run("close_month", _name(stage.month(1)), "--community", VALLEY.code)
+    stage.run("close_month", _name(stage.month(1)), holds_back=True)
 
 
 def invoices_are_put_right(stage: Stage) -> None:
