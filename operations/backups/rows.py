@@ -79,29 +79,31 @@ def _reader(field: models.Field) -> Callable[[Any], Any] | None:
 
 def last_id(model: type[models.Model]) -> int:
     """The highest id ever given out. That of a deleted row must not return, since the history names it."""
-    if not (field := model._meta.auto_field):
+    if not model._meta.auto_field:
         return 0
-    table = model._meta.db_table
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            cursor.execute(
-                "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))", [table, field.column]
-            )
+            cursor.execute(f"SELECT last_value - (NOT is_called)::int FROM {_sequence(model)}")
         else:
-            cursor.execute("SELECT max(seq) FROM sqlite_sequence WHERE name = %s", [table])
+            cursor.execute("SELECT max(seq) FROM sqlite_sequence WHERE name = %s", [model._meta.db_table])
         given_out = cursor.fetchone()[0] or 0
     return max(given_out, model._base_manager.aggregate(last=models.Max("pk"))["last"] or 0)
 
 
 def continue_ids(model: type[models.Model], last: int) -> None:
-    if not (field := model._meta.auto_field):
+    if not model._meta.auto_field:
         return
     table = model._meta.db_table
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            # ALTER SEQUENCE is undone with its transaction; setval would not be.
-            cursor.execute("SELECT pg_get_serial_sequence(%s, %s)", [table, field.column])
-            cursor.execute(f"ALTER SEQUENCE {cursor.fetchone()[0]} RESTART WITH {last + 1:d}")
+            # Unlike setval, this is undone with its transaction.
+            cursor.execute(f"ALTER SEQUENCE {_sequence(model)} RESTART WITH {last + 1:d}")
         else:
             cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
             cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, last])
+
+
+def _sequence(model: type[models.Model]) -> str:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_get_serial_sequence(%s, %s)", [model._meta.db_table, model._meta.pk.column])
+        return cursor.fetchone()[0]

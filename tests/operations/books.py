@@ -3,11 +3,12 @@
 import io
 import json
 import tarfile
+import time
 from contextlib import suppress
 from datetime import UTC, date, datetime
 
 from allauth.mfa.models import Authenticator
-from allauth.mfa.totp.internal.auth import TOTP
+from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
 from django.core.management import call_command
 from django.db import DatabaseError, transaction
 from django.db.models import JSONField, Value
@@ -48,6 +49,10 @@ def fill():
     Member.objects.filter(pk=club.consumer.member_id).update(name=NAME, born_on=date(1901, 2, 3))
     Part.objects.create(night=Night.objects.create(day=DAY), step="fetch", notes=Value(None, JSONField()))
     tokens.issue("Test", today=DAY, reaches_all=True)
+
+
+def totp_code():
+    return format_hotp_value(hotp_value(TOTP_SECRET, int(time.time()) // 30))
 
 
 def facts():

@@ -13,6 +13,7 @@ import pytest
 from django.contrib.sessions.models import Session
 from django.core.management import call_command
 from django.db import connections
+from django.urls import reverse
 
 from core import appendonly, filestore
 from invoices.models import DocumentFile
@@ -159,7 +160,9 @@ def test_people_log_in_again_and_no_id_returns(filled, start_anew, teilstrom, cl
     assert (home / "secret-key").stat().st_mode & 0o077 == (tmp_path / "backup").stat().st_mode & 0o077 == 0
     assert (home / "bank/inbox/Auszug März.csv").read_text() == "waiting"
     form = {"login": User.objects.get(is_staff=True).email, "password": books.PASSWORD}
-    assert "zwei-schritte" in client.post("/portal/anmelden/", form).url
+    assert client.post(reverse("account_login"), form).url == reverse("mfa_authenticate")
+    client.post(reverse("mfa_authenticate"), {"code": books.totp_code()})
+    assert client.get("/admin/").status_code == 200
 
 
 def test_an_installation_that_only_ran_by_itself_is_empty(backup, start_anew, teilstrom, client):
@@ -215,7 +218,7 @@ class TestRefusals:
             assert "damaged or cut off" in teilstrom("restore", backup).err
         assert_untouched(home)
 
-    @pytest.mark.parametrize("content", [b"", b"SQLite format 3", gzip.compress(bytes(1024))])
+    @pytest.mark.parametrize("content", [b"", b"SQLite format 3", gzip.compress(bytes(1024))], ids=range(3))
     def test_another_file(self, teilstrom, tmp_path, content):
         (tmp_path / "other").write_bytes(content)
         done = teilstrom("restore", "--check", tmp_path / "other")

@@ -45,7 +45,7 @@ def test_only_text_of_the_source_and_numbers_are_kept(logged):
 
 
 def test_a_faulty_call_does_not_spill_its_arguments():
-    record = logging.makeLogRecord({"args": (EMAIL,)})
+    record = logging.makeLogRecord({"name": "library", "args": (EMAIL,)})
     record.msg = "Mail %d failed"
     assert json.loads(JsonFormatter().format(record))["message"] == "Mail %d failed"
 
