@@ -20,7 +20,7 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _HARMLESS_CELLS = 5_000_000
 _CHUNK_BYTES, _SAMPLE_BYTES = 1 << 20, 1 << 16
 _TRIAL_BYTES, _TRIAL_SECONDS = 400 * limits.MEGABYTE, 10  # what a trial may take, and more for a large file
-_LONGEST_PLAIN_STRING = 1_000
+_LONGEST_PLAIN_STRING = 2_000  # bytes; the portal's reports stay below half of it
 _ODD_CELL = re.compile(rb'<(?:\w{1,9}:)?c(?! r="[A-Z]{1,3}[1-9][0-9]{0,6}")[\s>]')
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import TypeVar
 
@@ -194,7 +194,8 @@ def _last_day(text: str) -> date:
 
 def _moment(text: str) -> datetime:
     moment = datetime.fromisoformat(_matching(r"(20.*)", text))
-    return moment if moment.tzinfo else moment.replace(tzinfo=VIENNA)
+    # PostgreSQL takes no offset of 16 hours or more.
+    return moment.replace(tzinfo=moment.tzinfo or VIENNA).astimezone(UTC)
 
 
 def _link(text: str) -> str:

@@ -1,7 +1,7 @@
 """Reads a grid operator's ConsumptionRecord message (DATEN_CRMSG): one point, any number of days."""
 
 from collections import defaultdict
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 from django.core.exceptions import ValidationError
@@ -96,7 +96,8 @@ def _created_at(name: str, element: Element) -> datetime:
     if not moment or not 2000 <= moment.year < 2100:
         cause = _("“%(text)s” is not a creation time like 2026-01-31T09:00:00Z.")
         raise bad_element(name, element, cause % {"text": _text(element)[:60]})
-    return moment if moment.tzinfo else moment.replace(tzinfo=VIENNA)
+    # PostgreSQL takes no offset of 16 hours or more.
+    return moment.replace(tzinfo=moment.tzinfo or VIENNA).astimezone(UTC)
 
 
 def _energy_data(name: str, process: Element) -> dict[str, list[Element]]:

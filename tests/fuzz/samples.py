@@ -128,7 +128,7 @@ def bank_tables():
     )
     oberbank = (
         "Buchungsdatum;Betrag;Währung;Auftraggebername;Auftraggeber IBAN/Kto.Nr.;Empfängername;"
-        f"Empfänger IBAN/Kto.Nr.;Text;Verwendungszweck\n03.11.2026;25,10;EUR;Jörg Größ;{PAYER};EG;{OWN};x;Strom"
+        f"Empfänger IBAN/Kto.Nr.;Text;Verwendungszweck\n03.11.2026;25,10;EUR;Jörg Größ;{PAYER};EG;{OWN};x;y"
     )
     easybank = f"{OWN};Strom FE/000000003 RLNWATWW {PAYER} Jörg Größ;03.11.2026;04.11.2026;+25,10;EUR"
     return [

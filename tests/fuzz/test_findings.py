@@ -1,16 +1,18 @@
 """What fuzzing and files saved in other ways have brought to light, each as a small case."""
 
 import unicodedata
+from datetime import UTC, datetime
 
 import pytest
 
 from core import trialread
 from members.models import Member, Operator
+from meteringpoints.models import Delivery
 from tests.banking.statementfiles import camt, entry
 from tests.core.test_tables import workbook, zipped
 from tests.fuzz import readers
 from tests.fuzz.judging import Judge
-from tests.fuzz.samples import member_lists
+from tests.fuzz.samples import energy_messages, member_lists
 from tests.reports import as_workbook
 
 
@@ -37,6 +39,13 @@ def test_is_refused_with_its_cause(club, case):
     reader, build, cause = REFUSED[case]
     (refusal,) = Judge().refusals(reader, build())
     assert cause in refusal
+
+
+@pytest.mark.parametrize("reader", [readers.energy, readers.eda])
+def test_an_offset_that_postgresql_does_not_know_is_stored_as_its_moment(club, reader):
+    message = energy_messages()[0].replace(b"2026-11-01T09:00:00+00:00", b"2026-11-01T09:00:00+23:00")
+    assert reader(message) == []
+    assert Delivery.objects.get().counts_from == datetime(2026, 10, 31, 10, tzinfo=UTC)
 
 
 def test_a_workbook_may_spell_umlauts_as_macos_does(club):
