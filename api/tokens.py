@@ -1,6 +1,7 @@
 """Issuing, finding and revoking tokens."""
 
 import hashlib
+import json
 import secrets
 from collections.abc import Collection
 from datetime import date, datetime, timedelta
@@ -10,7 +11,7 @@ from django.db import transaction
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
-from api.models import Token
+from api.models import Answer, Token
 from core.days import VIENNA
 from core.errors import Refused, refuse_all
 from members.models import Community, Member, User
@@ -83,9 +84,10 @@ def revoke(token: Token, *, now: datetime) -> None:
     token.save(update_fields=["revoked_at"])
 
 
-def forget(member: Member, **_signal: object) -> None:
-    """The names that an erased member gave their tokens. `update` leaves no trace in the history."""
+def forget(member: Member, name: str, **_signal: object) -> None:
+    """The names of an erased member's tokens, and kept answers about them. `update` leaves no history."""
     member.api_tokens.update(name="")
+    Answer.objects.filter(body__contains=json.dumps(name, ensure_ascii=False)).update(body="")
 
 
 def _digest(secret: str) -> str:

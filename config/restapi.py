@@ -23,7 +23,7 @@ ENUMS = {
     "LowCreditState": "billing.models.CreditEpisode.State",
     "Package": "membership.data.Package",
     "RateKind": "tariffs.models.Rate.Kind",
-    "Tax": "meteringpoints.models.TaxStatus.Status",
+    "TaxStatus": "meteringpoints.models.TaxStatus.Status",
     "Vat": "members.models.VatStatus.Status",
 }
 

@@ -32,8 +32,9 @@ from api.resources import (
     tables,
     tariffs,
 )
+from api.views import Resource
 
-RESOURCES = {
+RESOURCES: dict[str, type[Resource]] = {
     "accounts": accounts.Accounts,
     "applications": applications.Applications,
     "associations": communities.Associations,

@@ -53,9 +53,11 @@ class MemberSerializer(Party):
             recording.add_member(instance)
             return
         require_whole_member(self.context["view"].scope, instance)
-        # First, so that the notice of a new account goes to the address that the member had.
-        change_bank_account(instance, instance.iban, instance.account_holder, now=timezone.now())
-        super().store(instance, [name for name in changed or () if name not in ("iban", "account_holder")])
+        details = [name for name in changed or () if name not in ("iban", "account_holder")]
+        if details != changed:
+            # First, so that the notice of a new account goes to the address that the member had.
+            change_bank_account(instance, instance.iban, instance.account_holder, now=timezone.now())
+        super().store(instance, details)
 
 
 class Refund(Strict):

@@ -4,6 +4,7 @@ import pytest
 from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from api.models import Answer
 from api.resources import RESOURCES
 from members.models import Operator, User
 from members.outbox import Mail
@@ -100,7 +101,9 @@ def test_an_invitation_hides_its_link_and_is_tried_again(api):
 
 def test_an_erasure_is_done_or_noted(api):
     free, bound = f.MemberFactory(), f.ConsumerFactory().member
+    api.send("patch", f"members/{free.number}/", {"name": "Jörg Gelöscht"}, key="k")
     assert api.post(f"members/{free.number}/erase/") == {"obstacles": []}
+    assert Answer.objects.get().body == ""
     assert api.get(f"members/{free.number}/")["erased_at"]
     assert api.post(f"members/{bound.number}/erase/")["obstacles"]
     assert [row["member"] for row in api.rows("erasure-requests/")] == [bound.number]

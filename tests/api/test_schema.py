@@ -12,6 +12,7 @@ from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 from schemathesis.checks import not_a_server_error
 from schemathesis.core.control import SkipTest
+from schemathesis.core.failures import FailureGroup
 from schemathesis.specs.openapi import checks
 
 from api.schema import description
@@ -52,7 +53,7 @@ def test_generated_requests_find_no_server_error_or_mismatch(application):
     world = World()
     table_api.prepare(world)
     headers = {"Authorization": f"Bearer {Api(can_write=True, reaches_all=True).secret}"}
-    own, succeeded = world.member, set()
+    own, succeeded, faults = world.member, set(), {}
     # Made-up keys would end at "not found", so real ones take their place.
     known = {
         "community": own.community.code,
@@ -75,7 +76,10 @@ def test_generated_requests_find_no_server_error_or_mismatch(application):
         with transaction.atomic():
             response = case.call(app=application, headers=headers)
             transaction.set_rollback(True)
-        case.validate_response(response, checks=CHECKS)
+        try:
+            case.validate_response(response, checks=CHECKS)
+        except FailureGroup as found:
+            faults[case.operation.label] = found.message
         if response.status_code < 300:
             succeeded.add(case.operation.label)
 
@@ -94,4 +98,5 @@ def test_generated_requests_find_no_server_error_or_mismatch(application):
         # An operation without input cannot be sent a wrong one.
         with suppress(*([SkipTest, hypothesis.errors.Unsatisfiable] if MODE.is_negative else [])):
             run()
+    assert not faults, "\n".join(faults.values())
     assert MODE.is_negative or len(succeeded) > len(operations) * 0.6
