@@ -27,12 +27,13 @@ def world(db):
 @pytest.fixture(autouse=True)
 def sidebar_only_on_the_overview(monkeypatch):
     """It is the same on every page, and the slowest part of most."""
-    sidebar = pages.sidebar
-    monkeypatch.setattr(
-        pages,
-        "sidebar",
-        lambda request, admins: sidebar(request, admins) if request.path == "/admin/" else [],
-    )
+    whole = pages.sidebar
+
+    def sidebar(request, admins):
+        # Not empty, or the theme would list every model instead.
+        return whole(request, admins) if request.path == "/admin/" else [{"title": "", "items": []}]
+
+    monkeypatch.setattr(pages, "sidebar", sidebar)
 
 
 def urls(world, rows):
