@@ -33,7 +33,7 @@ def parse_xml(name: str, content: bytes) -> Element:
         try:
             root = _parse(content)
         except etree.XMLSyntaxError as fault:
-            if fault.code == etree.ErrorTypes.ERR_NO_MEMORY:
+            if fault.code == etree.ErrorTypes.ERR_NO_MEMORY:  # type: ignore[attr-defined]
                 raise MemoryError from None
             if "Excessive depth" in fault.msg:
                 raise _too_deep(name, fault.lineno) from None
