@@ -172,8 +172,10 @@ def _read(name: str, content: bytes) -> tuple[Readings, list[str]]:
     """What the file delivers, and warnings beyond its reader's. The content tells the format."""
     if is_xml(content):
         root = parse_xml(name, content)
-        simulated = _("Marked as a test (DocumentMode SIMU), but imported like real data.")
-        return read_consumption_record(name, root), [simulated] if is_simulated(root) else []
+        readings = read_consumption_record(name, root)
+        if is_simulated(root):
+            return readings, [_("Marked as a test (DocumentMode SIMU), but imported like real data.")]
+        return readings, []
     sheets = read_sheets(name, content, prefer="Energiedaten")
     for sheet in sheets:
         if is_report(sheet):

@@ -85,7 +85,8 @@ class _Columns:
 
 @lru_cache(maxsize=64)
 def _texts_at(namespace: str, tag: str) -> etree.XPath:
-    return etree.XPath(f"m:EP/m:{tag}[1]/text()", namespaces={"m": namespace}, smart_strings=False)
+    path = f"m:EP/m:{tag}[1]/text()"
+    return etree.XPath(path, namespaces={"m": namespace}, smart_strings=False, regexp=False)
 
 
 @lru_cache(maxsize=40_000)  # a year's quarter hours
