@@ -295,7 +295,7 @@ def test_an_erasure_during_the_backup_leaves_none(filled, teilstrom, tmp_path, m
 @needs_postgres
 def test_what_is_committed_meanwhile_is_left_out_whole(filled, tmp_path):
     def write():
-        Part.objects.create(night=Night.objects.create(day=DAY), step="bank")
+        Part.objects.create(night=Night.objects.create(day=DAY, state="done"), step="bank")
         connections.close_all()
 
     def after_each_table(done, total):
