@@ -84,4 +84,5 @@ class Failures(Requests):
     scope = "failures"
 
     def get_cache_key(self, request: Request, view: Any) -> str:
-        return f"api:failures:{truncate_ip(self.get_ident(request))[:50]}"
+        # A request through a Unix socket has no address.
+        return f"api:failures:{truncate_ip(self.get_ident(request) or '')[:50]}"

@@ -118,6 +118,9 @@ class TestThrottling:
         assert [each.status_code for each in tries] == [401, 401, 429]
         api.get("")
 
+    def test_a_request_without_an_address_is_turned_away_like_others(self, api, client):
+        assert client.get("/api/v1/", REMOTE_ADDR=None).status_code == 401
+
 
 class TestIdempotency:
     def test_the_same_request_gets_the_first_answer(self, api):
