@@ -149,7 +149,7 @@ def verify(run: Run, arguments: Arguments) -> Outcome:
 @job_kind("import_energy", gettext_lazy("Import of energy data"), ImportEnergy, reaches_beyond=True)
 def import_energy(run: Run, arguments: ImportEnergy) -> Outcome:
     from core.inputs import InputFile
-    from meteringpoints import deliveries, importing
+    from meteringpoints import importing, merging
 
     summary = importing.import_energy(
         [InputFile(file.name, partial(filestore.read, file.sha256)) for file in arguments.files],
@@ -164,7 +164,7 @@ def import_energy(run: Run, arguments: ImportEnergy) -> Outcome:
     data = {name: getattr(summary, name) for name in counts} | {
         "first_day": summary.period.start if summary.period else None,
         "last_day": summary.period.last_day if summary.period else None,
-        "needs_confirmation": any(isinstance(each, deliveries.NeedsConfirmation) for each in summary.refused),
+        "needs_confirmation": any(isinstance(each, merging.NeedsConfirmation) for each in summary.refused),
     }
     return Outcome(summary.lines(), summary.notes(), [str(refusal) for refusal in summary.refused], data)
 
