@@ -70,7 +70,8 @@ def _balances_equal_postings(extent: Extent) -> Iterator[str]:
 
 def _members_postings(kind: Entry.Kind, extent: Extent) -> QuerySet[Posting]:
     postings = Posting.objects.filter(entry__kind=kind, account__kind=Account.Kind.MEMBER)
-    return extent.by_month(postings, "entry__day")
+    # The two days are the same. Naming both lets the database skip other months in either table.
+    return extent.by_month(extent.by_month(postings, "entry__day"), "day")
 
 
 def _days_equal_postings(extent: Extent) -> Iterator[str]:
@@ -112,9 +113,11 @@ def _closed_months_equal_documents(extent: Extent) -> Iterator[str]:
     )
     for community_id, month, last_entry_id in closes.distinct():
         closed = Closing.objects.filter(community=community_id, month=month, last_entry_id=last_entry_id)
+        days = (month, Period.month_of(month).last_day)
         postings = Posting.objects.filter(
+            day__range=days,
             entry__community=community_id,
-            entry__day__range=(month, Period.month_of(month).last_day),
+            entry__day__range=days,
             entry__kind__in=Entry.OF_A_MONTH,
             entry__lte=last_entry_id,
             account__kind=Account.Kind.MEMBER,

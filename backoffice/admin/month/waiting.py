@@ -24,6 +24,7 @@ from billing.taxes import Level, turnovers
 from core import formats
 from core.days import Period, add_months, vienna_today
 from core.units import rounded_eur
+from members.models import VatStatus
 from members.outbox import Mail
 from membership import grid
 from membership.models import Enrolment
@@ -150,7 +151,8 @@ def money(scope: Scope, today: date) -> Iterator[Item]:
 
 
 def _turnover_warnings(scope: Scope, today: date) -> list[str]:
-    found = [each for each in turnovers(list(scope.communities()), today.year) if each.warning]
+    exempt = scope.communities().filter(vat_statuses__status=VatStatus.Status.EXEMPT).distinct()
+    found = [each for each in turnovers(list(exempt), today.year) if each.warning]
     return [each.warning for each in sorted(found, key=lambda each: each.level is Level.NEAR)]
 
 
