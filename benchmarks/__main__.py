@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import tempfile
 from importlib import import_module
 from pathlib import Path
@@ -33,6 +34,7 @@ def main() -> None:
         if not set(options.only or ()).isdisjoint(ON_POSTGRESQL):
             parser.error(f"these need --server: {', '.join(ON_POSTGRESQL)}")
         print(f"On SQLite. With --server, these can run too: {', '.join(ON_POSTGRESQL)}")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it tidies up, as after Ctrl+C
     with (
         tempfile.TemporaryDirectory(prefix="teilstrom-benchmark-") as home,
         Scratch(options.server, Path(home)) as scratch,

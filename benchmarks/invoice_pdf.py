@@ -11,7 +11,7 @@ from benchmarks.timing import best_times
 from invoices.models import Document
 from invoices.pdf import render_pdf
 
-ROUNDS = 10
+ROUNDS = 5
 _TABLE = f"<table>{'<tr><td>01.01.2026<td>12,345<td>4,567<td>11,626<td>0,69' * 37}</table>"
 
 

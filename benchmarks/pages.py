@@ -18,7 +18,7 @@ from benchmarks.scratch import Scratch, use
 from benchmarks.timing import Time, timed
 from members.models import Member, User
 
-ROUNDS, PERCENTILE, GOAL = 20, 95, 1.5
+PERCENTILE, GOAL = 95, 1.5
 _DAYS = f"first_day={MONTH.start}&last_day={MONTH.last_day}"
 _LISTS = ("members_member", "meteringpoints_participation", "invoices_document", "accounts_account")
 _RESOURCES = ("members", "participations", "invoices", "postings", "accounts")
@@ -55,11 +55,11 @@ class _Visitors:
             ],
         }
 
-    def visit(self, area: str, place: int) -> list[Time]:
+    def visit(self, area: str, place: int, rounds: int) -> list[Time]:
         use(self.database)
         get = partial(self._get, self.clients[area], self.urls[area][place])
         get()
-        return [timed(get) for _ in range(ROUNDS)]
+        return [timed(get) for _ in range(rounds)]
 
     def _get(self, client: Client, url: str) -> None:
         LocMemCache("dashboard", {}).clear()  # Each visit is the first in a while.
@@ -75,7 +75,8 @@ class _Then(datetime):
 
 @override_settings(API_RATES={"token": "100000/min", "failures": "20/min"})
 def run(scratch: Scratch, points: int = 10_000) -> None:
-    few = min(points, CLUB_POINTS)
+    # With no more points than the baseline, it is only a trial run.
+    few, rounds = (CLUB_POINTS, 20) if points > CLUB_POINTS else (points, 1)
     large, small = (
         _Visitors(scratch.copy(month.corrected(scratch, size).database)) for size in (points, few)
     )
@@ -83,9 +84,9 @@ def run(scratch: Scratch, points: int = 10_000) -> None:
         for area, urls in large.urls.items():
             ours, theirs = [], []
             for place, url in enumerate(urls):
-                ours += large.visit(area, place)
-                theirs += small.visit(area, place)
-                slow, quick = _percentile(ours[-ROUNDS:]), _percentile(theirs[-ROUNDS:])
+                ours += large.visit(area, place, rounds)
+                theirs += small.visit(area, place, rounds)
+                slow, quick = _percentile(ours[-rounds:]), _percentile(theirs[-rounds:])
                 show(
                     f"{url}: {slow.clock * 1000:.0f} ms, {slow.clock / quick.clock:.2f}× "
                     f"(processor {slow.processor * 1000:.0f} ms, {slow.processor / quick.processor:.2f}×)"

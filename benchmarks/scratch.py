@@ -98,15 +98,11 @@ def vacuum() -> None:
 
 def processes(count: int) -> ProcessPoolExecutor:
     """In the database that is in use. They come from a small parent, so their peak memory is their own."""
-    database = connection.settings_dict["NAME"]
-    return ProcessPoolExecutor(count, get_context("forkserver"), _start_in, (database,))
+    context = get_context("forkserver")
+    context.set_forkserver_preload(["config.wsgi", "benchmarks.month"])  # the first sets Django up
+    return ProcessPoolExecutor(count, context, use, (connection.settings_dict["NAME"],))
 
 
 def in_a_process(job: Callable[..., T], *arguments: object) -> T:
     with processes(1) as process:
         return process.submit(job, *arguments).result()
-
-
-def _start_in(database: str) -> None:
-    django.setup()
-    use(database)
