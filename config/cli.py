@@ -46,26 +46,36 @@ def _run(arguments: list[str]) -> None:
         sys.exit(f"The database cannot be used: {fault}" if isinstance(fault, DatabaseError) else str(fault))
 
 
+def own_commands() -> dict[str, str]:
+    """Each command's help text, without those that libraries bring."""
+    from django.core.management import get_commands, load_command_class
+
+    from core.commands import Command
+
+    found = {
+        name: load_command_class(app, name)
+        for name, app in sorted(get_commands().items())
+        if not app.startswith("django.")
+    }
+    ours = [name for name, command in found.items() if isinstance(command, Command)]
+    return {name: found[name].help for name in (*_IN_ORDER_OF_USE, *ours)}
+
+
 def _overview() -> str:
     import django
     from django.conf import settings
-    from django.core.management import get_commands, load_command_class
 
     django.setup()
-    apps = get_commands()
-    ours = sorted(name for name, app in apps.items() if not app.startswith(("django.", "unfold")))
-    ours = [name for name in _IN_ORDER_OF_USE if name in ours] + [
-        n for n in ours if n not in _IN_ORDER_OF_USE
-    ]
+    ours = own_commands()
     indent = max(map(len, ours)) + 4
     commands = [
         textwrap.fill(
-            load_command_class(apps[name], name).help,
+            text,
             width=100,
             initial_indent=f"  {name}".ljust(indent),
             subsequent_indent=" " * indent,
         )
-        for name in ours
+        for name, text in ours.items()
     ]
     return "\n".join(
         [

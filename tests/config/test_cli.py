@@ -48,6 +48,10 @@ def test_the_help_starts_with_our_commands(monkeypatch, capsys):
     assert re.findall(r"^  (\w+)", capsys.readouterr().out, re.MULTILINE)[:3] == ["demo", "migrate", "load"]
 
 
+def test_the_help_leaves_out_the_commands_of_libraries():
+    assert {"backup", "auditlogflush", "generateschema"} & cli.own_commands().keys() == {"backup"}
+
+
 def test_the_version(monkeypatch, capsys):
     monkeypatch.setattr("sys.argv", ["teilstrom", "--version"])
     cli.main()
