@@ -6,9 +6,8 @@ from functools import cached_property, partial
 from typing import Any, cast
 
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone, translation
-from django.utils.http import content_disposition_header
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, mixins, serializers, viewsets
 from rest_framework.decorators import action
@@ -156,8 +155,3 @@ def file_route(media_type: str, *, detail: bool = True, **schema: Any) -> Callab
     """A GET that answers with a `download`."""
     described = extend_schema(responses={(200, media_type): bytes}, **schema)
     return lambda method: described(action(detail=detail)(method))
-
-
-def download(content: bytes, name: str, media_type: str) -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=name)
-    return HttpResponse(content, media_type, headers={"Content-Disposition": disposition})

@@ -10,7 +10,6 @@ from banking.amounts import transferable_ueur
 from banking.models import PayoutRequest
 from core import formats, history
 from core.errors import Refused
-from core.units import from_millionths
 from members.models import Member
 
 
@@ -32,7 +31,7 @@ def request_payout(member: Member, amount_eur: Decimal | None, *, payable_ueur: 
     if payable_ueur <= 0:
         raise Refused(_("Nothing can be paid out at present."))
     if amount_ueur and amount_ueur > payable_ueur:
-        most = formats.euros(from_millionths(payable_ueur))
+        most = formats.ueur(payable_ueur)
         raise Refused(_("At most %(amount)s can be paid out at present.") % {"amount": most})
     return member.payout_requests.create(amount_ueur=amount_ueur)
 

@@ -16,7 +16,7 @@ from banking.models import PayoutRequest
 from billing.payable import payable
 from core import formats, history
 from core.errors import Refused
-from core.units import from_millionths, rounded_eur
+from core.units import rounded_eur
 from members.models import Community, Member, User
 from membership.enrolments import advance
 
@@ -76,7 +76,7 @@ def post_within_limits(
                 raise Refused(_("The member owes %(amount)s.") % {"amount": formats.euros(debt_eur)})
         if is_new and purpose == Purpose.PAYOUT:
             if amount_ueur > before.amount_ueur:
-                most = formats.euros(from_millionths(before.amount_ueur))
+                most = formats.ueur(before.amount_ueur)
                 raise Refused(_("At most %(amount)s can be paid out at present.") % {"amount": most})
             _close_request(member, amount_ueur)
     return entry

@@ -27,6 +27,7 @@ from tariffs.rates import Rates
 Purpose = ChartAccount.Purpose
 Row = dict[str, Any]
 
+BMD_MEDIA_TYPE = "text/csv; charset=windows-1252"
 COLUMNS = (
     "satzart", "konto", "gkonto", "belegnr", "belegdatum", "buchdatum", "buchsymbol", "buchcode", "prozent",
     "steuercode", "betrag", "steuer", "text",

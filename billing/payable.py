@@ -14,19 +14,18 @@ from accounts.models import Account, Entry, Posting
 from banking.models import BatchItem
 from billing.amounts import BLOCKED, book_day
 from billing.models import BillingMonth, Closing, DayCharge, StoredTerms
-from core.units import CENT, to_millionths
+from core.units import CENT_UEUR
 from meteringpoints.models import Participation
 
 Members = Iterable[int] | QuerySet
 PointMonth = tuple[int, int, date, int]  # member, community, month, point
 
-_CENT_UEUR = to_millionths(CENT)
 _RECLAIM_PERIOD = timedelta(weeks=8)
 
 
 def whole_cents(amount_ueur: int) -> int:
     """Rounded down, and never negative."""
-    return max(amount_ueur - amount_ueur % _CENT_UEUR, 0)
+    return max(amount_ueur - amount_ueur % CENT_UEUR, 0)
 
 
 @dataclass

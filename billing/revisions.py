@@ -65,7 +65,8 @@ def copy_last_sheet(tariff: Tariff, first_day: date | None = None, *, today: dat
 
     The last sheet ends before the copy. The copy of a limited sheet runs at least to the end of its quarter.
     """
-    last = tariff.sheets.select_for_update().latest("first_day")
+    if not (last := tariff.sheets.select_for_update().order_by("first_day").last()):
+        raise Refused(_("This tariff has no sheet to copy."))
     if first_day is None:
         first_day = last.period.end if last.last_day else Period.quarter_of(max(today, last.first_day)).end
     if not last.first_day < first_day < date(2100, 1, 1):

@@ -1,14 +1,15 @@
 """Numbers and dates as Austrians write them, for pages and PDFs. The result is German in every language."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 
 from babel.dates import get_day_names, get_month_names
+from django.utils import timezone
 from djmoney.money import Money
 from moneyed.l10n import format_money
 
-from core.units import CENT, plain, round_to
+from core.units import CENT, from_millionths, plain, round_to
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
 _AUSTRIAN = str.maketrans(",.-", ".,\N{MINUS SIGN}")
@@ -32,6 +33,11 @@ def euros(amount: Money | Decimal | int) -> str:
     exact = amount.amount if isinstance(amount, Money) else _exact(amount)
     # Rounded here, since Babel would round half to even.
     return format_money(Money(round_to(exact, CENT), "EUR"), locale="de").replace("-", "\N{MINUS SIGN}")
+
+
+def ueur(amount_ueur: int) -> str:
+    """Millionths of a euro as `euros` shows them."""
+    return euros(from_millionths(amount_ueur))
 
 
 def kwh(energy_kwh: Decimal | int) -> str:
@@ -61,6 +67,10 @@ def in_fours(identifier: str) -> str:
 
 def day(value: date) -> str:
     return f"{value:%d.%m.%Y}"
+
+
+def moment(value: datetime) -> str:
+    return f"{timezone.localtime(value):%d.%m.%Y %H:%M}"
 
 
 def days(first_day: date, last_day: date) -> str:

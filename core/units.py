@@ -8,6 +8,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 MILLION = 1_000_000
 CENT = Decimal("0.01")
+CENT_UEUR = MILLION // 100
 WATT_HOUR = Decimal("0.001")
 
 

@@ -59,14 +59,13 @@ def queue_mail(
 
     Pass `secret` if the text holds a link that acts for its reader: it is blanked once it is sent.
     """
-    return _queue(Composer().compose(key, to, template, context, member, attachments), secret)
-
-
-def queue_text(
-    key: str, to: str, subject: str, body: str, member: Member | None = None, *, secret: bool = False
-) -> Mail:
-    """A text that is complete as it stands."""
-    return _queue(_mail(key, to, subject, body, member, ()), secret)
+    mail = Composer().compose(key, to, template, context, member, attachments)
+    mail.is_secret = secret
+    queue_all([mail])
+    stored = Mail.objects.get(key=mail.key)
+    if stored.status == Mail.Status.QUEUED and not stored.attempts:
+        _send_soon(stored)
+    return stored
 
 
 def queue_all(mails: Iterable[Mail]) -> None:
@@ -126,15 +125,6 @@ def _mail(
         return mail
     with translation.override("de"):
         return skipped(mail, _("No e-mail address is known."))
-
-
-def _queue(mail: Mail, secret: bool) -> Mail:
-    mail.is_secret = secret
-    queue_all([mail])
-    stored = Mail.objects.get(key=mail.key)
-    if stored.status == Mail.Status.QUEUED and not stored.attempts:
-        _send_soon(stored)
-    return stored
 
 
 def send_due_soon() -> None:

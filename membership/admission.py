@@ -19,6 +19,7 @@ from core.errors import Refused, refuse_all
 from core.units import rounded_eur
 from members.models import Association, Community, Member, User
 from membership import grid, mails, spans
+from membership.changes import check_factor, check_share
 from membership.data import Package
 from membership.enrolments import advance
 from membership.models import Enrolment, GridRequest
@@ -118,11 +119,6 @@ def close(enrolment: Enrolment, status: str, today: date) -> bool:
         grid.raise_remaining_factor(enrolment, today + ONE_DAY)
     spans.note_leaving(enrolment.member)
     return True
-
-
-def refunds_due() -> QuerySet[Member]:
-    """Those whose whole balance is to be paid back."""
-    return Member.objects.filter(pk__in=Enrolment.objects.filter(refund_due=True).values("member"))
 
 
 @transaction.atomic
@@ -234,10 +230,10 @@ def _check_terms(
         raise Refused(_("The member has this metering point in this package already."))
     if tariff and (tariff.side == Tariff.Side.PRODUCER) != enrolment.data.feeds_in:
         raise Refused(_("This tariff is not offered for this metering point."))
-    if factor is not None and not 1 <= factor <= 100:
-        raise Refused(_("The factor is a whole number from 1 to 100."))
-    if static_share_percent is not None and not 0 <= static_share_percent <= 100:
-        raise Refused(_("A static share lies between 0 and 100."))
+    if factor is not None:
+        check_factor(factor)
+    if static_share_percent is not None:
+        check_share(static_share_percent)
     if notice_months is not None and not 0 <= notice_months <= MOST_NOTICE_MONTHS:
         raise Refused(
             _("An agreed notice period has at most %(most)d months.") % {"most": MOST_NOTICE_MONTHS}

@@ -21,6 +21,16 @@ from tariffs.models import Tariff
 Kind, State, Cause = GridRequest.Kind, GridRequest.State, GridRequest.Cause
 
 
+def check_factor(factor: int) -> None:
+    if not 1 <= factor <= 100:
+        raise Refused(_("The factor is a whole number from 1 to 100."))
+
+
+def check_share(static_share_percent: Decimal) -> None:
+    if not 0 <= static_share_percent <= 100:
+        raise Refused(_("A static share lies between 0 and 100."))
+
+
 @transaction.atomic
 def request_factor_change(
     participation: Participation,
@@ -36,8 +46,7 @@ def request_factor_change(
 
     A raise that needs room `waits_for` the lowering that makes it. `chosen` marks the member's own choice.
     """
-    if not 1 <= factor <= 100:
-        raise Refused(_("The factor is a whole number from 1 to 100."))
+    check_factor(factor)
     lock()
     day = max(from_day or today, today + ONE_DAY)
     factors = {key: each.factor or 0 for key, each in claims(participation.point, day).items()}
@@ -64,8 +73,7 @@ def request_share_change(
 ) -> GridRequest:
     if participation.community.distribution != Community.Distribution.STATIC or participation.point.feeds_in:
         raise Refused(_("Only consumers in a community that allocates statically have a static share."))
-    if not 0 <= static_share_percent <= 100:
-        raise Refused(_("A static share lies between 0 and 100."))
+    check_share(static_share_percent)
     lock()
     day = max(from_day or today, today + ONE_DAY)
     terms = {"static_share_percent": static_share_percent}

@@ -13,6 +13,6 @@ class PortalConfig(AppConfig):
 
 def _record_address(user: Any, **_details: Any) -> None:
     """Allauth knows nothing yet of a log-in made by `createsuperuser`, and would send it no warnings."""
-    from portal.logins import record_address
+    from members.logins import record_address
 
     record_address(user)

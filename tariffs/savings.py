@@ -45,7 +45,6 @@ class Figures:
 @dataclass(frozen=True)
 class PerKwh:
     gross_ct: dict[Part, Decimal]  # only the parts that are known
-    vat_percent: Decimal
 
     @property
     def missing(self) -> list[Part]:
@@ -54,10 +53,6 @@ class PerKwh:
     @property
     def total_gross_ct(self) -> Decimal:
         return sum(self.gross_ct.values(), Decimal(0))
-
-    @property
-    def total_net_ct(self) -> Decimal:
-        return self.total_gross_ct * 100 / (100 + self.vat_percent)
 
 
 def saving_per_kwh(figures: Figures, consumer: Consumer, day: date) -> PerKwh:
@@ -79,4 +74,4 @@ def saving_per_kwh(figures: Figures, consumer: Consumer, day: date) -> PerKwh:
         Part.ELECTRICITY_LEVY: levy_ct(Levy.Kind.ELECTRICITY) if consumer.levy_notified else Decimal(0),
         Part.RENEWABLES_LEVY: levy_ct(Levy.Kind.RENEWABLES),
     }
-    return PerKwh({part: ct for part, ct in parts.items() if ct is not None}, vat_percent)
+    return PerKwh({part: ct for part, ct in parts.items() if ct is not None})

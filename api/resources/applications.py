@@ -11,8 +11,9 @@ from rest_framework.response import Response
 from api.fields import optional_text
 from api.resources.terms import DescribedPoint
 from api.serializers import Filters, Stored, Strict
-from api.views import Rows, download, file_route, operation
+from api.views import Rows, file_route, operation
 from core import filestore
+from core.downloads import attachment
 from membership import applications
 from membership.checking import MOST_POINTS, checked_application
 from membership.consents import consents_needed
@@ -118,6 +119,6 @@ class Applications(Rows):
         declaration = getattr(self.get_object(), "declaration", None)
         if not (declaration and declaration.sha256):
             raise Http404
-        return download(
+        return attachment(
             filestore.read(declaration.sha256), f"Beitrittserklaerung-{pk}.pdf", "application/pdf"
         )

@@ -8,10 +8,11 @@ from rest_framework.response import Response
 
 from api.fields import Millionths, Ref
 from api.serializers import Filters, Stored, Strict
-from api.views import Rows, download, operation
+from api.views import Rows, operation
 from banking import notices, transit
 from banking.models import Batch, BatchItem
 from billing.payments import batches
+from core.downloads import attachment
 from members.models import Member
 
 
@@ -104,7 +105,7 @@ class Batches(Rows):
     def file(self, request: Request, pk: str) -> HttpResponse:
         """The pain file, for as long as it may go to the bank."""
         batch = self.get_object()
-        return download(batches.file_for_bank(batch, today=self.today), batch.file_name, "application/xml")
+        return attachment(batches.file_for_bank(batch, today=self.today), batch.file_name, "application/xml")
 
 
 class BatchItems(Rows):

@@ -4,8 +4,9 @@ from django.http import HttpResponse
 from rest_framework.request import Request
 
 from api.serializers import ByCommunity, Stored
-from api.views import Rows, download, file_route
+from api.views import Rows, file_route
 from core import filestore
+from core.downloads import attachment
 from meteringpoints.models import Delivery
 
 
@@ -27,4 +28,4 @@ class Deliveries(Rows):
         """The file as it was delivered."""
         delivery = self.get_object()
         name = PurePath(delivery.name).name
-        return download(filestore.read(delivery.sha256), name, "application/octet-stream")
+        return attachment(filestore.read(delivery.sha256), name)

@@ -8,9 +8,10 @@ from rest_framework.response import Response
 
 from api.fields import Id, Ref
 from api.serializers import ByCommunity, Filters, Stored, Strict
-from api.views import Rows, download, file_route, operation
+from api.views import Rows, file_route, operation
 from core import filestore, limits
 from core.background import after_commit
+from core.downloads import attachment
 from eda import exchange, reconciliation, sending, staffwork
 from eda.codes import explain
 from eda.composing import ask_again
@@ -131,7 +132,7 @@ class Messages(Rows):
     def file(self, request: Request, pk: str) -> HttpResponse:
         """The message as it is stored."""
         message = self.get_object()
-        return download(filestore.read(message.sha256), message.file_name, "application/octet-stream")
+        return attachment(filestore.read(message.sha256), message.file_name)
 
     @operation(MessageUpload, ReceivedSerializer, detail=False, parser_classes=[MultiPartParser])
     def upload(self, file: UploadedFile) -> Response:

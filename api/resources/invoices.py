@@ -6,7 +6,8 @@ from rest_framework.response import Response
 
 from api.fields import Day, Exact, Millionths, Month, Ref
 from api.serializers import Filters, Reason, Stored, Strict
-from api.views import Rows, download, file_route, operation
+from api.views import Rows, file_route, operation
+from core.downloads import attachment
 from invoices.corrections import cancel_and_reissue
 from invoices.files import pdf_of
 from invoices.mailing import mail_documents, withhold_documents
@@ -100,7 +101,7 @@ class Invoices(Rows):
     def pdf(self, request: Request, pk: str) -> HttpResponse:
         """The document as the member gets it."""
         document = self.get_object()
-        return download(pdf_of(document), document.file_name, "application/pdf")
+        return attachment(pdf_of(document), document.file_name, "application/pdf")
 
     @operation(Reissue, Reissued)
     def reissue(self, document: Document, reason: str, mail: bool) -> Response:

@@ -11,8 +11,9 @@ from rest_framework.response import Response
 from api.fields import Ref, optional_text
 from api.parsing import ExactJSONParser
 from api.serializers import Filters, Stored, Strict
-from api.views import Rows, download, file_route, operation
+from api.views import Rows, file_route, operation
 from core import filestore
+from core.downloads import attachment
 from members.models import Association, Community, Member
 from membership import consents
 from membership.models import Consent, LegalText
@@ -65,7 +66,7 @@ class LegalTexts(Rows):
         """The version's PDF, if it has one."""
         if not (text := self.get_object()).pdf_sha256:
             raise Http404
-        return download(filestore.read(text.pdf_sha256), f"{text.kind}-{text.version}.pdf", "application/pdf")
+        return attachment(filestore.read(text.pdf_sha256), text.file_name, "application/pdf")
 
 
 class ConsentSerializer(Stored):

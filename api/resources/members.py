@@ -14,11 +14,11 @@ from banking.bankaccounts import change_bank_account
 from billing.privacy.erasure import detach_log_in, erase_or_note
 from core.errors import Refused
 from core.identifiers import clean_iban
+from members import invitations
 from members.models import Community, Member
 from membership import admission, changes, leaving, recording, setup
 from membership.applications import next_number
 from meteringpoints.models import MeteringPoint
-from portal.auth import invitations
 from staff.sharing import require_whole_member, running_spans, waiting_enrolments
 
 
@@ -124,10 +124,7 @@ class Members(Creates, Edits):
     @operation(answer=Invited)
     def invite(self, member: Member) -> Response:
         """Mail a link for choosing a password for the portal."""
-        if not member.email:
-            raise Refused(_("The member has no e-mail address."))
-        mails = invitations.invite(Member.objects.filter(pk=member.pk), str(self.today))
-        return Response({"is_mailed": bool(mails)})
+        return Response({"is_mailed": invitations.invite_member(member, today=self.today)})
 
     @operation()
     def reset_log_in(self, member: Member) -> Response:

@@ -11,14 +11,13 @@ from rest_framework.response import Response
 from api.access import require_all
 from api.fields import Ref, period_of
 from api.serializers import Days, Strict
-from api.views import Resource, download, file_route
-from billing.journal import bmd_csv, journal
+from api.views import Resource, file_route
+from billing.journal import BMD_MEDIA_TYPE, bmd_csv, journal
 from billing.reports import REPORTS, Report
 from billing.reports.excel import workbook
 from core.days import Period
+from core.downloads import XLSX, attachment
 from members.models import Community
-
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class ReportQuery(Days):
@@ -64,7 +63,7 @@ class Reports(Resource):
         """The report as an Excel file."""
         report, period = self._build(name)
         with translation.override("de"):
-            return download(workbook(report, str(period)), f"{name}-{period.last_day}.xlsx", XLSX)
+            return attachment(workbook(report, str(period)), f"{name}-{period.last_day}.xlsx", XLSX)
 
     @file_route("text/csv", detail=False, parameters=[JournalQuery])
     def journal(self, request: Request) -> HttpResponse:
@@ -72,7 +71,7 @@ class Reports(Resource):
         query = self.query(JournalQuery)
         community, period = query["community"], period_of(query)
         name = f"journal-{community.code}-{period.start}-{period.last_day}.csv"
-        return download(bmd_csv(journal(community, period)), name, "text/csv; charset=windows-1252")
+        return attachment(bmd_csv(journal(community, period)), name, BMD_MEDIA_TYPE)
 
     def _build(self, name: str) -> tuple[Report, Period]:
         if name not in REPORTS:

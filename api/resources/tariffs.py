@@ -1,7 +1,6 @@
 from datetime import date
 from typing import Any
 
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.response import Response
 
@@ -9,7 +8,6 @@ from api.fields import Day, Ref
 from api.serializers import Filters, StartFilters, Stored, Strict
 from api.views import Creates, Edits, Removes, operation
 from billing.revisions import copy_last_sheet, delete_sheet, revising
-from core.errors import Refused
 from members.mail import send_due_soon
 from tariffs.announcing import announce_sheet
 from tariffs.models import Extra, NoticeTier, Sheet, Tariff
@@ -111,8 +109,6 @@ class Tariffs(Creates, Edits, Removes):
     @operation(Copy, {201: SheetSerializer})
     def copy_sheet(self, tariff: Tariff, first_day: date | None = None) -> Response:
         """The next sheet, as a copy of the last, which ends before it."""
-        if not tariff.sheets.exists():
-            raise Refused(_("This tariff has no sheet to copy."))
         return Response(SheetSerializer(copy_last_sheet(tariff, first_day, today=self.today)).data, 201)
 
 

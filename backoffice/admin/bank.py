@@ -8,7 +8,6 @@ from backoffice.site.pages import Menu, Section
 from banking.mandates import end_mandates
 from banking.models import BankSettings, Mandate, PayoutRequest
 from core import formats
-from core.units import from_millionths
 
 
 @admin.register(BankSettings)
@@ -30,7 +29,7 @@ class MandateAdmin(ReadOnlyAdmin):
 
     @admin.display(description=_("amount of each top-up"))
     def top_up(self, mandate: Mandate) -> str:
-        return formats.euros(from_millionths(mandate.top_up_ueur))
+        return formats.ueur(mandate.top_up_ueur)
 
     @operation(_("Stop the mandate"), on=(ROW, SELECTION), when=lambda mandate: not mandate.ended_at)
     def stop(self, request: HttpRequest, mandate: Mandate) -> None:
@@ -49,4 +48,4 @@ class PayoutRequestAdmin(ReadOnlyAdmin):
     def amount(self, request: PayoutRequest) -> str:
         if request.amount_ueur is None:
             return str(_("all that can be paid"))
-        return formats.euros(from_millionths(request.amount_ueur))
+        return formats.ueur(request.amount_ueur)

@@ -11,7 +11,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -27,18 +26,14 @@ from billing.payments import batches
 from billing.payments.rows import next_step, notice_warning
 from core import formats
 from core.days import vienna_today
+from core.downloads import attachment
 from core.errors import MOST_PROBLEMS_SHOWN
-from core.units import from_millionths
 from members.models import Member
 from staff.scope import Scope
 
 State = Batch.State
 _MOST_SHOWN = 200
 _OVERDUE_BANKING_DAYS = 5
-
-
-def _euros(amount_ueur: int) -> str:
-    return formats.euros(from_millionths(amount_ueur))
 
 
 class PayoutsForm(StaffForm):
@@ -81,7 +76,7 @@ class BatchAdmin(DetailAdmin):
 
     @admin.display(description=_("total"))
     def total(self, batch: Any) -> str:
-        return _euros(batch.total_ueur)
+        return formats.ueur(batch.total_ueur)
 
     def details(self, scope: Scope, batch: Any) -> dict[str, Any]:
         items = batch.items.select_related("member", "community")
@@ -145,8 +140,7 @@ class BatchAdmin(DetailAdmin):
     )
     def download(self, request: HttpRequest, batch: Batch) -> HttpResponse:
         content = batches.file_for_bank(batch, today=vienna_today())
-        disposition = content_disposition_header(as_attachment=True, filename=batch.file_name)
-        return HttpResponse(content, "application/xml", headers={"Content-Disposition": disposition})
+        return attachment(content, batch.file_name, "application/xml")
 
     @operation(
         _("Choose its bank line"),
@@ -176,7 +170,7 @@ class BatchItemAdmin(DetailAdmin):
 
     @admin.display(description=_("amount"), ordering="amount_ueur")
     def amount(self, item: BatchItem) -> str:
-        return _euros(item.amount_ueur)
+        return formats.ueur(item.amount_ueur)
 
     def details(self, scope: Scope, item: BatchItem) -> dict[str, Any]:
         return {

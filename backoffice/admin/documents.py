@@ -18,7 +18,6 @@ from core import formats
 from core.background import after_commit
 from core.days import vienna_today
 from core.errors import Refused
-from core.units import from_millionths
 from invoices import mailing
 from invoices.corrections import cancel_and_reissue
 from invoices.files import pdf_of
@@ -49,7 +48,7 @@ class DocumentAdmin(ReadOnlyAdmin):
 
     @admin.display(description=_("total"), ordering="total_ueur")
     def total(self, document: Document) -> str:
-        return formats.euros(from_millionths(document.total_ueur))
+        return formats.ueur(document.total_ueur)
 
     @admin.display(description="PDF")
     def pdf(self, document: Document) -> str:

@@ -23,7 +23,6 @@ from billing.guard.watching import guard
 from billing.models import CreditEpisode
 from core import formats
 from core.days import vienna_today
-from core.units import from_millionths
 from members.models import Community
 from staff.scope import Scope
 
@@ -67,7 +66,7 @@ class CreditEpisodeAdmin(DetailAdmin):
             "facts": [
                 (_("member"), link(case.member)),
                 *facts_of(case, "state", "reminded_on", "suspended_on", "ended_on", "decided_by"),
-                *((label, formats.euros(from_millionths(amount))) for label, amount in amounts if amount),
+                *((label, formats.ueur(amount)) for label, amount in amounts if amount),
                 (_("Reach in days"), "" if standing.reach.days is None else str(standing.reach.days)),
             ]
         }

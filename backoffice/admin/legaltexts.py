@@ -85,6 +85,4 @@ class LegalTextAdmin(ReadOnlyAdmin):
 @staff_page("legal-texts/<int:text_id>/pdf/", "admin-legal-text")
 def download(request: HttpRequest, scope: Scope, text_id: int) -> FileResponse:
     text = get_object_or_404(scope.all(LegalText).exclude(pdf_sha256=""), pk=text_id)
-    return FileResponse(
-        io.BytesIO(filestore.read(text.pdf_sha256)), filename=f"{text.kind}-{text.version}.pdf"
-    )
+    return FileResponse(io.BytesIO(filestore.read(text.pdf_sha256)), filename=text.file_name)

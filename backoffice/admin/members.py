@@ -24,12 +24,11 @@ from billing.privacy.erasure import detach_log_in, erase_or_note
 from core import formats
 from core.days import Period, vienna_today
 from core.errors import Refused
-from core.units import from_millionths
+from members import invitations
 from members.models import Member
 from membership import admission, changes, grid, leaving, recording
 from membership.models import Enrolment, GridRequest
 from meteringpoints.models import MeteringPoint
-from portal.auth import invitations
 from staff.scope import Scope
 from staff.sharing import require_whole_member, waiting_enrolments
 
@@ -70,7 +69,7 @@ class MemberAdmin(DetailAdmin):
 
     @admin.display(description=_("balance"), ordering="balance_ueur")
     def balance(self, member: Any) -> str:
-        return formats.euros(from_millionths(member.balance_ueur or 0))
+        return formats.ueur(member.balance_ueur or 0)
 
     def details(self, scope: Scope, member: Member) -> dict[str, Any]:
         return member_page(scope, member, vienna_today())
@@ -118,9 +117,7 @@ class MemberAdmin(DetailAdmin):
         when=lambda member: invitations.without_login(Member.objects.filter(pk=member.pk)).exists(),
     )
     def invite(self, request: HttpRequest, member: Member) -> object:
-        if not member.email:
-            raise Refused(str(_("The member has no e-mail address.")))
-        if not invitations.invite(Member.objects.filter(pk=member.pk), str(vienna_today())):
+        if not invitations.invite_member(member, today=vienna_today()):
             return _("This address has been invited today already. “Forgot your password” also sends a link.")
         return None
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +16,7 @@ from backoffice.site.pages import Menu, Section, anyone, overseers, render_page,
 from billing.reports import REPORTS, Column, Report, excel
 from core import formats
 from core.days import Period, add_months, vienna_today
+from core.downloads import XLSX, attachment
 from members.models import Community
 from staff.scope import Scope
 
@@ -29,7 +29,6 @@ _PAGES = {
     "trial-balance": ("saldenliste", "balance"),
     "members-money": ("mitgliedergelder", "account_balance"),
 }
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class ChoiceForm(StaffForm):
@@ -95,8 +94,7 @@ def report_page(request: HttpRequest, scope: Scope, name: str) -> HttpResponse:
                 gettext("whole installation") if chosen is None else ", ".join(each.code for each in chosen)
             )
             content = excel.workbook(report, f"{formats.days(first_day, last_day)}, {whose}")
-            disposition = content_disposition_header(True, f"{_PAGES[name][0]}-{first_day}-{last_day}.xlsx")
-            return HttpResponse(content, _XLSX, headers={"Content-Disposition": disposition})
+            return attachment(content, f"{_PAGES[name][0]}-{first_day}-{last_day}.xlsx", XLSX)
         context |= _table(report)
     return render_page(request, "backoffice/report.html", kind.title, context)
 

@@ -1,7 +1,6 @@
 """Fields and groups of fields that several forms have."""
 
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -11,9 +10,10 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from backoffice.site.forms import StaffForm
+from backoffice.site.forms import PartyFields, StaffForm
 from core.days import vienna_today
-from core.identifiers import clean_iban, clean_metering_point, clean_uid
+from core.identifiers import clean_metering_point
+from core.units import plain
 from members.models import Community, Member
 from membership.data import PointData
 from membership.recording import Terms
@@ -47,7 +47,7 @@ def tariffs_of(*, feeds_in: bool) -> Any:
     return Tariff.objects.filter(side=side).order_by("name")
 
 
-class FieldsForm(StaffForm):
+class FieldsForm(PartyFields, StaffForm):
     def take(self, model: type[Model], *names: str, of: Model | None = None, **changes: Any) -> None:
         """Add a model's fields with their validators, filled in from the row `of`."""
         for name in names:
@@ -61,7 +61,7 @@ class FieldsForm(StaffForm):
             if of:
                 value = getattr(of, name)
                 # Stored as 10.000, which would read as ten thousand.
-                self.initial[name] = Decimal(f"{value.normalize():f}") if is_decimal and value else value
+                self.initial[name] = plain(value) if is_decimal and value else value
 
     def take_person(self) -> None:
         self.take(Member, "number", required=False, help_text=_("Leave it empty for the next free one."))
@@ -87,12 +87,6 @@ class FieldsForm(StaffForm):
 
     def clean_number(self) -> str:
         return clean_metering_point(self.cleaned_data["number"])
-
-    def clean_iban(self) -> str:
-        return self.cleaned_data["iban"] and clean_iban(self.cleaned_data["iban"])
-
-    def clean_uid(self) -> str:
-        return self.cleaned_data["uid"] and clean_uid(self.cleaned_data["uid"])
 
 
 def person_in(data: dict[str, Any]) -> Member:

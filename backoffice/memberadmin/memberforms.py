@@ -18,7 +18,7 @@ from billing.notice import earliest_last_day
 from billing.payable import payable
 from core import formats
 from core.days import vienna_today
-from core.units import CENT, from_millionths, rounded_eur
+from core.units import CENT, rounded_eur
 from members.models import Community, Member
 from staff.scope import Scope
 from staff.sharing import running_spans
@@ -72,8 +72,8 @@ class PostingForm(StaffForm):
         self.fields["community"].queryset = Scope.of_member(self.subject).communities()  # type: ignore[attr-defined]
         money = payable([self.subject.pk], vienna_today())[self.subject.pk]
         self.fields["amount_eur"].help_text = _("Balance: %(balance)s. Can be paid out: %(payable)s.") % {
-            "balance": formats.euros(from_millionths(money.balance_ueur)),
-            "payable": formats.euros(from_millionths(money.amount_ueur)),
+            "balance": formats.ueur(money.balance_ueur),
+            "payable": formats.ueur(money.amount_ueur),
         }
 
 

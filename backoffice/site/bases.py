@@ -15,7 +15,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
-from unfold.admin import StackedInline, TabularInline
+from unfold.admin import TabularInline
 
 from backoffice.site.access import scope_of
 from backoffice.site.columns import column
@@ -66,10 +66,6 @@ class _Scoped:
 
 
 class ScopedInline(_Scoped, TabularInline):
-    extra = 0
-
-
-class ScopedStackedInline(_Scoped, StackedInline):
     extra = 0
 
 

@@ -8,14 +8,13 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import DateField, DecimalField, Model
-from django.utils import timezone
 
 from core import formats
 
 
 def shown(value: object, name: str) -> object:
     if isinstance(value, datetime):
-        return f"{timezone.localtime(value):%d.%m.%Y %H:%M}"
+        return formats.moment(value)
     if isinstance(value, date):
         return formats.day(value)
     if isinstance(value, Decimal):

@@ -43,7 +43,7 @@ class StaffForm(forms.Form):
         self.add_error(None, forms.ValidationError(str(refusal).splitlines()))
 
 
-class PartyForm(forms.ModelForm):
+class PartyFields(forms.BaseForm):
     """Takes an IBAN and a UID as people write them."""
 
     def clean_iban(self) -> str:
@@ -51,3 +51,7 @@ class PartyForm(forms.ModelForm):
 
     def clean_uid(self) -> str:
         return self.cleaned_data["uid"] and clean_uid(self.cleaned_data["uid"])
+
+
+class PartyForm(PartyFields, forms.ModelForm):
+    pass

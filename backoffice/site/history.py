@@ -14,7 +14,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from core import formats
-from core.units import from_millionths
 from staff.scope import Scope
 
 
@@ -72,10 +71,9 @@ def _value(field: Any, text: str | None, scope: Scope) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(value, datetime):
-        moment = value if timezone.is_aware(value) else value.replace(tzinfo=UTC)
-        return f"{timezone.localtime(moment):%d.%m.%Y %H:%M}"
+        return formats.moment(value if timezone.is_aware(value) else value.replace(tzinfo=UTC))
     if isinstance(value, date):
         return formats.day(value)
     if field.name.endswith("_ueur"):
-        return formats.euros(from_millionths(value))
+        return formats.ueur(value)
     return formats.number(value) if isinstance(value, Decimal) else str(value)

@@ -6,7 +6,6 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Entry
 from core import formats
 from core.identifiers import validate_iban
-from core.units import from_millionths
 from members.models import Community, Member, Operator
 
 
@@ -151,8 +150,8 @@ class BankLine(models.Model):
         indexes = [models.Index(name="lines_of_an_account", fields=["iban", "day"])]
 
     def __str__(self) -> str:
-        amount = formats.euros(from_millionths(self.amount_ueur))
-        return f"{self.day:%d.%m.%Y} {amount} {self.partner_name}".strip()
+        amount = formats.ueur(self.amount_ueur)
+        return f"{formats.day(self.day)} {amount} {self.partner_name}".strip()
 
     @property
     def cause(self) -> str:

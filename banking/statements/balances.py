@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from banking.models import BankLine, Statement
 from core import formats
-from core.units import from_millionths
 
 
 class Gap(NamedTuple):
@@ -25,7 +24,7 @@ class Gap(NamedTuple):
             "iban": self.iban,
             "first": formats.day(self.closed_on),
             "last": formats.day(self.opened_on),
-            "amount": formats.euros(from_millionths(self.missing_ueur)),
+            "amount": formats.ueur(self.missing_ueur),
         }
 
 

@@ -18,7 +18,7 @@ from banking.statements.storing import store
 from core import filestore, formats
 from core.errors import BadFile, Refused, refuse_all
 from core.inputs import InputFile, archive_members
-from core.units import from_millionths, rounded_eur
+from core.units import rounded_eur
 from members.models import Member, User
 
 COLUMNS = ("day", "amount_eur", "partner", "text", "result", "member")
@@ -162,7 +162,7 @@ def _faults(report: Report, own: list[str], chosen: str) -> Iterator[str]:
             yield _(
                 "The balances do not add up: it opens with %(opening)s and its entries come to %(moved)s, "
                 "but it closes with %(closing)s."
-            ) % {key: formats.euros(from_millionths(amount)) for key, amount in amounts.items()}
+            ) % {key: formats.ueur(amount) for key, amount in amounts.items()}
 
 
 def _row(entry: Payment, lines: list[BankLine], numbers: dict[int, str]) -> dict[str, object]:

@@ -15,11 +15,12 @@ from membership.models import Enrolment
 from meteringpoints.models import MeteringPoint, Participation
 
 _DAYS_A_YEAR = 365
-_NOT_YET_IN = (*Enrolment.WAITING, Enrolment.Status.GRID_CONSENT)
 
 
 def applicants() -> QuerySet[Enrolment]:
-    return Enrolment.objects.filter(status__in=_NOT_YET_IN).select_related("point", "member", "community")
+    return Enrolment.objects.filter(status__in=Enrolment.JOINING).select_related(
+        "point", "member", "community"
+    )
 
 
 def newcomer_of(

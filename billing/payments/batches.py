@@ -22,7 +22,6 @@ from core import filestore, formats
 from core.bulk import insert_objects
 from core.days import VIENNA
 from core.errors import Refused
-from core.units import from_millionths
 from members.models import Member, Operator, User
 
 State = BatchItem.State
@@ -182,7 +181,7 @@ def _bring_up_to_date(item: BatchItem, now: BatchItem | None) -> None:
         if not free_ueur:
             leave_out(item, _("It is no longer due."))
         elif free_ueur < item.amount_ueur:
-            drafted = formats.euros(from_millionths(item.amount_ueur))
+            drafted = formats.ueur(item.amount_ueur)
             item.amount_ueur, item.note = free_ueur, _("Lowered from %(amount)s.") % {"amount": drafted}
 
 

@@ -10,11 +10,9 @@ from accounts.models import Account
 from banking.statements.assigning import OPERATOR_ACCOUNTS, waiting_lines
 from billing.payable import reclaimable_debits, whole_cents
 from billing.payments.shares import Earnings, Share
-from core.units import CENT, split, to_millionths
+from core.units import CENT_UEUR, split
 from invoices.models import Document
 from meteringpoints.models import Participation
-
-_CENT_UEUR = to_millionths(CENT)
 
 
 def covered(earned: Mapping[int, Earnings], today: date) -> dict[int, Share]:
@@ -33,7 +31,7 @@ def covered(earned: Mapping[int, Earnings], today: date) -> dict[int, Share]:
 def _at_most(limit_ueur: int, amounts: list[int]) -> list[int]:
     if sum(amounts) <= limit_ueur:
         return amounts
-    return [cents * _CENT_UEUR for cents in split(limit_ueur // _CENT_UEUR, amounts)]
+    return [cents * CENT_UEUR for cents in split(limit_ueur // CENT_UEUR, amounts)]
 
 
 def _cut(share: Share, amount_ueur: int) -> Share:

@@ -16,8 +16,8 @@ from billing.payments.checks import account_flaw, last_came_back, leave_out
 from billing.payments.cover import covered
 from billing.payments.shares import earnings
 from billing.reach import reaches
-from core.formats import euros
-from core.units import CENT, from_millionths, to_millionths
+from core.formats import ueur
+from core.units import CENT, to_millionths
 from members.models import Community, Member
 from membership.models import Enrolment
 
@@ -102,7 +102,7 @@ def _requested(member: Member, request: PayoutRequest | None, free_ueur: int) ->
     item = _to(member, Purpose.REQUEST, min(asked_ueur, free_ueur))
     item.request = request
     if asked_ueur > free_ueur:
-        item.note = _("Less than the %(amount)s asked for.") % {"amount": euros(from_millionths(asked_ueur))}
+        item.note = _("Less than the %(amount)s asked for.") % {"amount": ueur(asked_ueur)}
     return item
 
 
@@ -130,5 +130,5 @@ def _noting_the_rest(item: BatchItem, earned_ueur: int) -> BatchItem:
         item.note = _(
             "%(amount)s is held back, since it would come out of members' credit. Look for debts, debits "
             "that can still be reclaimed, a community's loss, and bank charges or unassigned money out."
-        ) % {"amount": euros(from_millionths(rest_ueur))}
+        ) % {"amount": ueur(rest_ueur)}
     return item if item.amount_ueur else leave_out(item, item.note)

@@ -26,7 +26,6 @@ class Process(models.TextChoices):
 
 REGISTRATIONS = (Process.REGISTER, Process.REGISTER_WITH_CODE)
 REVOCATIONS = (Process.MEMBER_REVOKES, Process.GRID_REVOKES)
-CHANGES = (Process.CHANGE_FACTOR, Process.CHANGE_SHARE)
 
 
 class Version(models.Model):

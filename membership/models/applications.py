@@ -107,6 +107,10 @@ class LegalText(Subject):
     def __str__(self) -> str:
         return ", ".join(map(str, filter(None, [self.get_kind_display(), self.party, self.version])))
 
+    @property
+    def file_name(self) -> str:
+        return f"{self.kind}-{self.version}.pdf"
+
     def clean(self) -> None:
         if not (self.sentence or self.text or self.pdf_sha256):
             raise ValidationError(_("Give a sentence, a text or a PDF."))
@@ -150,7 +154,3 @@ class Consent(Subject):
 
     def __str__(self) -> str:
         return self.get_kind_display()
-
-    @property
-    def is_revocable(self) -> bool:
-        return self.kind in self.REVOCABLE and not self.revoked_at

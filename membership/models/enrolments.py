@@ -62,6 +62,7 @@ class Enrolment(Terms):
         GRID_REFUSED = "grid_refused", _("The grid operator has refused the registration.")
 
     WAITING = (Status.TOP_UP, Status.SIDE_AGREEMENT, Status.STAFF, Status.WAITING_LIST, Status.BEYOND_QUOTA)
+    JOINING = (*WAITING, Status.GRID_CONSENT)
     CLOSED = (Status.ENDED, Status.REFUSED, Status.REFUNDED)
 
     package = models.CharField(_("package"), max_length=8, choices=Package.choices)

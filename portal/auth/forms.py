@@ -6,8 +6,8 @@ from django.contrib.auth import password_validation
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from members import invitations
 from members.models import User
-from portal.auth import invitations
 
 PASSWORD_HELP = _("At least 10 characters. A few words in a row are safe and easy to remember.")
 LABELS = {

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 
-from portal.auth import invitations
+from members import invitations
 from portal.auth.forms import InvitationForm
 from portal.ratelimit import rate_limited
 from staff.logins import needs_first_user

@@ -3,9 +3,9 @@
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
+from core.downloads import attachment
 from invoices.files import pdf_of
 from invoices.models import Document
 from members.models import Member
@@ -27,6 +27,4 @@ def documents(request: HttpRequest, member: Member) -> HttpResponse:
 def pdf(request: HttpRequest, _member: Member, document_id: int) -> HttpResponse:
     # Any of the log-in's memberships, so that a saved link works whichever one is chosen.
     document = get_object_or_404(Document, pk=document_id, member__in=memberships(request))
-    response = HttpResponse(pdf_of(document), content_type="application/pdf")
-    response["Content-Disposition"] = content_disposition_header(True, document.file_name) or ""
-    return response
+    return attachment(pdf_of(document), document.file_name, "application/pdf")

@@ -7,7 +7,6 @@ from decimal import Decimal
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 from django.views.decorators.http import require_safe
@@ -16,6 +15,7 @@ from allocation.curves import Energy, Resolution, Scope, Step, curve, latest_day
 from allocation.sparehours import spare_hours
 from core import formats
 from core.days import Period, vienna_today
+from core.downloads import attachment
 from core.errors import Refused
 from core.output import austrian_csv
 from core.units import from_millionths
@@ -128,9 +128,7 @@ def download(request: HttpRequest, member: Member) -> HttpResponse:
     name = "_".join(
         map(str, ["energie", choice.point or member.number, choice.period.start, choice.period.last_day])
     )
-    response = HttpResponse(austrian_csv(columns, rows), content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = content_disposition_header(True, f"{name}.csv") or ""
-    return response
+    return attachment(austrian_csv(columns, rows), f"{name}.csv", "text/csv; charset=utf-8")
 
 
 def _row(scope: Scope, step: Step, resolution: Resolution) -> list[str | Decimal]:

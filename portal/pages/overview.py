@@ -24,7 +24,6 @@ from portal.access import member_required
 from portal.pages.statement import charges_of
 
 MOST_WAITS = 5
-_JOINING = (*Enrolment.WAITING, Enrolment.Status.GRID_CONSENT)
 
 
 @require_safe
@@ -49,7 +48,7 @@ def overview(request: HttpRequest, member: Member) -> HttpResponse:
         "debt_eur": debt_eur,
         "suggested_eur": suggested_eur or None,
         "points": points,
-        "is_joining": any(each.status in _JOINING for each in points),
+        "is_joining": any(each.status in Enrolment.JOINING for each in points),
         "waits": [(wait, _spans(wait.days)) for wait in waits[:MOST_WAITS]],
         "more_waits": len(waits[MOST_WAITS:]),
         **_latest_month(member),

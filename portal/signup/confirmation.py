@@ -72,7 +72,5 @@ def confirm(request: HttpRequest, token: str) -> HttpResponseBase:
 def legal_text(request: HttpRequest, text_id: int) -> HttpResponseBase:
     text = get_object_or_404(LegalText, pk=text_id)
     if text.pdf_sha256 and ("pdf" in request.GET or not text.text):
-        return FileResponse(
-            BytesIO(filestore.read(text.pdf_sha256)), filename=f"{text.kind}-{text.version}.pdf"
-        )
+        return FileResponse(BytesIO(filestore.read(text.pdf_sha256)), filename=text.file_name)
     return render(request, "signup/legal_text.html", {"text": text})

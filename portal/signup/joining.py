@@ -9,13 +9,13 @@ from django.urls import reverse
 from banking import mandates
 from banking.models import BankSettings
 from core.background import after_commit
+from members.logins import login_for
 from members.mail import queue_mail
 from members.models import Member, User
 from membership import applications, consents
 from membership.data import ApplicationData
 from membership.models import Application, Consent
 from membership.setup import lock, operator_settings
-from portal.logins import login_for
 from portal.models import Declaration
 
 MAIL_RATES = "20/h/ip,5/h/key,10/d/key"

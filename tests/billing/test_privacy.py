@@ -14,9 +14,9 @@ from billing.privacy.erasure import erase_or_note, kept_until
 from billing.verification import verify
 from core import filestore
 from invoices.files import pdf_of
-from members.mail import queue_mail, queue_text
+from members.logins import login_for
+from members.mail import queue_mail
 from members.models import Member, User
-from portal.logins import login_for
 from tests import factories as f
 from tests.banking.money import IBAN, offer_mandates, top_up
 from tests.billing.club import DAY, TODAY, Club
@@ -67,7 +67,14 @@ class TestDownload:
         )
         deliver(later.point, later.first_day, 7)
         club.settle()
-        queue_text("invitation", club.member.email, "Hallo", "a secret link", club.member, secret=True)
+        queue_mail(
+            "invitation",
+            club.member.email,
+            "login/notice",
+            {"notice": "a secret link"},
+            club.member,
+            secret=True,
+        )
         text = b"".join(unzipped(club.member).values()).decode()
         for foreign in (later.member.name, club.producer.point.number, "2024-04-11", "a secret link"):
             assert foreign not in text

@@ -1,4 +1,4 @@
-from portal.logins import login_for
+from members.logins import login_for
 from tests import factories as f
 from tests.banking.money import OTHER_IBAN
 from tests.routes import table_selfservice

@@ -10,7 +10,7 @@ from django.utils import timezone
 from config import environment
 from core import background, filestore
 from core.errors import Refused
-from members.mail import Mail, queue_mail, queue_text, retry, send_due
+from members.mail import Mail, queue_mail, retry, send_due
 from members.mailsending import BACK_OFF
 from tests.factories import MemberFactory
 
@@ -26,6 +26,10 @@ def port(settings):
     for name, value in environment.mail_server(f"smtp://127.0.0.1:{number}").items():
         setattr(settings, name, value)
     return number
+
+
+def queue_notice(key, to, **options):
+    return queue_mail(key, to, "login/notice", {"notice": "geheim"}, **options)
 
 
 class Inbox:
@@ -45,11 +49,11 @@ class Inbox:
 
 def test_a_mail_leaves_after_the_commit_and_only_once(mailoutbox, django_capture_on_commit_callbacks):
     with django_capture_on_commit_callbacks(execute=True):
-        queue_text("k", "a@example.org", "Betreff", "Text")
-        queue_text("k", "a@example.org", "Betreff", "Text")
+        queue_notice("k", "a@example.org")
+        queue_notice("k", "a@example.org")
         assert mailoutbox == []
     send_due(timezone.now() + timedelta(days=1))
-    assert [mail.subject for mail in mailoutbox] == ["Betreff"]
+    assert [mail.to for mail in mailoutbox] == [["a@example.org"]]
 
 
 def test_a_template_stays_plain_text_and_a_name_adds_no_header(settings, tmp_path, english):
@@ -74,13 +78,14 @@ def test_a_template_stays_plain_text_and_a_name_adds_no_header(settings, tmp_pat
 
 
 def test_a_secret_is_blanked_once_sent(mailoutbox):
-    queue_text("k", "a@example.org", "Link", "geheim", secret=True)
+    queue_notice("k", "a@example.org", secret=True)
     send_due(timezone.now())
-    assert (mailoutbox[0].body, Mail.objects.get().body) == ("geheim", "")
+    assert "geheim" in mailoutbox[0].body
+    assert Mail.objects.get().body == ""
 
 
 def test_a_dead_server_is_tried_a_bounded_number_of_times_and_staff_can_retry(port):
-    mail = queue_text("k", "a@example.org", "Betreff", "Text")
+    mail = queue_notice("k", "a@example.org")
     now = timezone.now()
     for wait in BACK_OFF:
         assert send_due(now) == {"queued": 1}
@@ -94,8 +99,8 @@ def test_a_dead_server_is_tried_a_bounded_number_of_times_and_staff_can_retry(po
     server.start()
     try:
         retry(mail)
-        queue_text("l", "unknown@example.org", "Betreff", "Text")
-        queue_text("m", "b@example.org", "Betreff", "Text")
+        queue_notice("l", "unknown@example.org")
+        queue_notice("m", "b@example.org")
         assert send_due(timezone.now()) == {"sent": 2, "queued": 1}
     finally:
         server.stop()
@@ -106,7 +111,7 @@ def test_a_dead_server_is_tried_a_bounded_number_of_times_and_staff_can_retry(po
 
 def test_a_sweep_stops_at_a_dead_server(port):
     for key in "abc":
-        queue_text(key, "a@example.org", "Betreff", "Text")
+        queue_notice(key, "a@example.org")
     send_due(timezone.now())
     assert sorted(Mail.objects.values_list("attempts", flat=True)) == [0, 0, 1]
 
@@ -122,7 +127,7 @@ def test_a_broker_that_is_down_leaves_the_mail_to_the_sweep(
     monkeypatch.setattr(app, "send_task", down)
     settings.REDIS_URL = "redis://unused"
     with django_capture_on_commit_callbacks(execute=True):
-        queue_text("k", "a@example.org", "Betreff", "Text")
+        queue_notice("k", "a@example.org")
     assert mailoutbox == []
     assert send_due(timezone.now()) == {"sent": 1}
 
@@ -136,7 +141,7 @@ def test_a_bad_email_url_is_named(url):
 def test_a_server_that_never_answers_does_not_hold_up_the_caller(committing_db, port):
     with socket.create_server(("127.0.0.1", port)) as silent:
         silent.settimeout(10)
-        queue_text("k", "a@example.org", "Betreff", "Text")
+        queue_notice("k", "a@example.org")
         # The caller is back while the sender still waits for a greeting.
         connection, _address = silent.accept()
         assert Mail.objects.get().last_error == ""

@@ -8,7 +8,7 @@ from django.db import connection
 
 from core.errors import Refused
 from members.mail import Mail
-from members.models import Association, Operator, VatStatus
+from members.models import Association, Member, Operator, VatStatus
 from membership import admission, applications, grid, leaving
 from membership.enrolments import advance, advance_all
 from membership.models import GridRequest
@@ -34,6 +34,10 @@ BOTH = ("regional", "austria")
 
 def factors(member, day):
     return dict(member.participations.on(day).values_list("community__kind", "factor"))
+
+
+def owed_a_refund():
+    return list(Member.objects.filter(enrolments__refund_due=True).distinct())
 
 
 class TestASingleClub:
@@ -105,20 +109,20 @@ class TestASingleClub:
         for _repeat in range(2):
             admission.refuse(member.enrolments.all(), "Der Zähler ist ungeeignet.", today=TODAY)
         assert "Der Zähler ist ungeeignet." in Mail.objects.get().body
-        assert list(admission.refunds_due()) == [member]
+        assert owed_a_refund() == [member]
         admission.mark_refunded(member)
         advance(member, TODAY)
         assert statuses(member) == ["refunded"]
-        assert not admission.refunds_due()
+        assert not owed_a_refund()
 
     def test_a_refund_is_due_only_for_money_that_came_and_when_no_point_is_left(self, club):
         member = applicant(point_data(), point_data())
         admission.refuse(member.enrolments.all(), "Nein", today=TODAY)
         partly = paid_applicant(point_data(), point_data())
         admission.refuse([partly.enrolments.first()], "Nein", today=TODAY)
-        assert not admission.refunds_due()
+        assert not owed_a_refund()
         top_up(member, 50)
-        assert list(admission.refunds_due()) == [member]
+        assert owed_a_refund() == [member]
 
 
 class TestBranchClubs:

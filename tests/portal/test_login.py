@@ -10,9 +10,9 @@ from django.core import mail
 from django.test import Client
 from django.urls import reverse
 
+from members import invitations
+from members.logins import login_for
 from members.models import User
-from portal.auth import invitations
-from portal.logins import login_for
 from tests import factories as f
 
 EMAIL, PASSWORD, NEW = "mira@example.org", "a long invented phrase", "quite another sentence"

@@ -8,8 +8,8 @@ from django.test.utils import CaptureQueriesContext
 from lxml import html
 
 from core.days import Period
+from members.logins import login_for
 from meteringpoints.readings import Quality
-from portal.logins import login_for
 from portal.pages import account, energy, overview
 from tests import factories as f
 from tests.billing.club import DAY, NOON, Club

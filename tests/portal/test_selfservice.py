@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from billing.models import ErasureRequest
 from core.days import ONE_DAY, add_months, vienna_today
+from members.logins import login_for
 from members.models import User
-from portal.logins import login_for
 from tariffs.models import ZeroSheet
 from tests import factories as f
 from tests.banking.money import CREDITOR_ID, IBAN, OTHER_IBAN, offer_mandates, top_up

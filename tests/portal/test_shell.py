@@ -4,7 +4,7 @@ from django.template.loader import render_to_string
 from django.test import Client
 
 from config import environment
-from portal.logins import login_for
+from members.logins import login_for
 from portal.ratelimit import rate_limited
 from tests import factories as f
 from tests import process

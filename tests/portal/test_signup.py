@@ -7,11 +7,11 @@ import pytest
 from django.utils import timezone
 
 from banking.models import BankSettings, Mandate
+from members.logins import login_for
 from members.mail import Mail
 from members.models import Member
 from membership.consents import publish
 from membership.models import Application
-from portal.logins import login_for
 from tests import factories as f
 
 BASE = "/mitglied-werden/"

@@ -4,7 +4,7 @@ from datetime import date
 
 from eda.models import Connection
 from invoices.models import TaxNote
-from members.mail import queue_text
+from members.mail import queue_mail
 from members.models import Association
 from membership import consents, leaving, spans
 from meteringpoints.models import GridOperator
@@ -49,7 +49,13 @@ def _fill(household, serial):
     community.association = Association.objects.create(code=f"land-{serial}", name=f"Land {serial}")
     community.save()
     consents.publish("statutes", party=community, text="Invented statutes")
-    queue_text(f"test:{serial}", household.user.email, "Hello", household.point.number, household.member)
+    queue_mail(
+        f"test:{serial}",
+        household.user.email,
+        "login/notice",
+        {"notice": household.point.number},
+        household.member,
+    )
     payout_under_way(household.member)
     low_credit(household.member)
     eda_rows(household)

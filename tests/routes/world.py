@@ -7,8 +7,8 @@ from datetime import date
 from django.test import Client
 from django.urls import reverse
 
+from members.logins import login_for
 from members.models import User
-from portal.logins import login_for
 from tests import factories as f
 from tests.billing.club import Club
 from tests.staff.people import staff_user

@@ -3,8 +3,8 @@ from django.utils import timezone
 
 from billing.privacy.erasure import erase_or_note
 from core import history
+from members.logins import login_for
 from members.models import Member
-from portal.logins import login_for
 from staff.changes import changes_of
 from staff.models import Job
 from staff.scope import Scope

@@ -4,9 +4,9 @@ import pytest
 from allauth.mfa.models import Authenticator
 
 from core.errors import Refused
+from members.logins import login_for
 from members.models import User
 from members.outbox import Mail
-from portal.logins import login_for
 from staff import logins
 from staff.scope import Scope
 from tests import factories as f

@@ -8,7 +8,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
@@ -18,6 +17,7 @@ from backoffice.site.access import scope_of
 from backoffice.site.operations import LIST, ROW, SELECTION, operation
 from backoffice.site.pages import Item, Menu, Section, dashboard_items, operators, staff_page
 from core import filestore, limits
+from core.downloads import attachment
 from core.errors import MOST_PROBLEMS_SHOWN, refuse_all
 from eda import attention, exchange, sending, staffwork
 from eda.codes import explain
@@ -28,11 +28,6 @@ from staff.scope import Scope
 
 def _is_set_aside(message: Message) -> bool:
     return message.state == Message.State.SET_ASIDE
-
-
-def _attachment(content: bytes, name: str) -> HttpResponse:
-    headers = {"Content-Disposition": content_disposition_header(as_attachment=True, filename=name)}
-    return HttpResponse(content, "application/octet-stream", headers=headers)
 
 
 @admin.register(Message)
@@ -90,7 +85,7 @@ class MessageAdmin(DetailAdmin):
         intro=_("The messages then count as sent. Pass them on today, changes of factor or share by 17:00."),
     )
     def download(self, request: HttpRequest, community: Community) -> HttpResponse:
-        return _attachment(sending.download(community, timezone.now()), f"eda-{community.code}.zip")
+        return attachment(sending.download(community, timezone.now()), f"eda-{community.code}.zip")
 
     @operation(_("Fetch and send now"), on=LIST, allowed=operators, atomic=False)
     def exchange_now(self, request: HttpRequest) -> HttpResponse:
@@ -107,7 +102,7 @@ class MessageAdmin(DetailAdmin):
 @staff_page("eda-files/<int:message_id>/", "admin-eda-file")
 def message_file(request: HttpRequest, scope: Scope, message_id: int) -> HttpResponse:
     message = get_object_or_404(scope.all(Message), pk=message_id)
-    return _attachment(filestore.read(message.sha256), message.file_name)
+    return attachment(filestore.read(message.sha256), message.file_name)
 
 
 @dashboard_items(45)

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import ChartAccount
@@ -13,6 +12,7 @@ from backoffice.site.bases import ScopedAdmin
 from backoffice.site.pages import Menu, Section, render_page, staff_page
 from billing import journal
 from core.days import Period, add_months, vienna_today
+from core.downloads import attachment
 from staff.scope import Scope
 
 
@@ -43,8 +43,7 @@ def journal_page(request: HttpRequest, scope: Scope) -> HttpResponse:
         rows = journal.journal(community, Period.inclusive(first_day, last_day))
         if "csv" in request.GET:
             name = f"journal-{community.code}-{first_day}-{last_day}.csv"
-            headers = {"Content-Disposition": content_disposition_header(True, name)}
-            return HttpResponse(journal.bmd_csv(rows), "text/csv; charset=windows-1252", headers=headers)
+            return attachment(journal.bmd_csv(rows), name, journal.BMD_MEDIA_TYPE)
         sums = journal.account_sums(rows)
     # Several purposes may share an account, whose sum is shown once.
     accounts = [(each, sums.pop(each.number, None)) for each in journal.chart().values()]

@@ -12,14 +12,13 @@ from banking.models import BankAccount, BankLine, ColumnMapping, Statement
 from banking.statements import assigning
 from core import formats
 from core.days import vienna_today
-from core.units import from_millionths
 from members.models import Community, Member
 
 State = BankLine.State
 
 
 def _euros(amount_ueur: int | None) -> str:
-    return "–" if amount_ueur is None else formats.euros(from_millionths(amount_ueur))
+    return "–" if amount_ueur is None else formats.ueur(amount_ueur)
 
 
 @admin.register(BankAccount)

@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 from core import commands
 from core.days import vienna_today
 from core.errors import Refused
+from members import invitations
 from members.mail import Mail, send_due
 from members.models import Community, Member
 from meteringpoints.models import Participation
-from portal.auth import invitations
 
 
 class Command(commands.Command):

@@ -11,10 +11,10 @@ from banking.payouts import request_payout
 from billing.gifts import give
 from billing.models import ErasureRequest
 from core.days import ONE_DAY, vienna_today
+from members.logins import login_for
 from members.mail import Mail
 from members.models import Member, User
 from membership import consents, grid, leaving
-from portal.logins import login_for
 from tariffs.models import Tariff, ZeroSheet
 from tests.billing.club import Club
 from tests.factories import LONG_AGO, ConsumerFactory, MemberFactory, ProducerFactory, point_number

@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from uuid import uuid4
 
 from django.conf import settings
@@ -11,10 +11,12 @@ from django.core import signing
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
+from core.errors import Refused
 from members import mail
+from members.logins import login_for
 from members.models import Member, User
-from portal.logins import login_for
 
 VALID_FOR = timedelta(days=14)
 _SALT = "portal.invitation"
@@ -50,6 +52,13 @@ def invite(members: QuerySet[Member], occasion: str) -> list[mail.Mail]:
             mails[-1].is_secret = True
     mail.queue_all(mails)
     return mails
+
+
+def invite_member(member: Member, *, today: date) -> bool:
+    """False if the member has a log-in, or the address was invited today already."""
+    if not member.email:
+        raise Refused(_("The member has no e-mail address."))
+    return bool(invite(Member.objects.filter(pk=member.pk), str(today)))
 
 
 def invite_on_request(email: str) -> None:

@@ -10,7 +10,7 @@ register = template.Library()
 
 @register.filter
 def eur(amount_ueur: int) -> str:
-    return formats.euros(from_millionths(amount_ueur))
+    return formats.ueur(amount_ueur)
 
 
 @register.filter
