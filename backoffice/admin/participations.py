@@ -16,6 +16,7 @@ from backoffice.site.access import scope_of
 from backoffice.site.operations import operation
 from backoffice.site.pages import Menu, Section
 from billing import gifts
+from core import formats
 from core.days import vienna_today
 from members.models import Community, Member
 from membership import changes, leaving, recording, spans
@@ -54,10 +55,14 @@ def _has_share(span: Participation) -> bool:
 @admin.register(Participation)
 class ParticipationAdmin(DetailAdmin):
     menu = Menu(Section.MEMBERS, 40, "link")
-    list_display = ["point", "member", "community", "tariff", "factor", "first_day", "last_day"]
+    list_display = ["point", "member", "community", "tariff", "factor_percent", "first_day", "last_day"]
     list_filter = ["community", "tariff", "point__direction"]
     search_fields = ["point__number", "member__number", "member__name"]
     ordering = ["member__number", "point__number", "first_day"]
+
+    @admin.display(description=_("factor"), ordering="factor")
+    def factor_percent(self, span: Participation) -> str:
+        return formats.percent(span.factor)
 
     def details(self, scope: Scope, span: Participation) -> dict[str, Any]:
         terms = ("community", "tariff", "factor", "static_share_percent", "notice_months")
