@@ -64,7 +64,7 @@ class Scratch:
 
     def _create(self, original: str | None) -> str:
         connection.close()
-        name = f"teilstrom_benchmark_{secrets.token_hex(6)}"
+        name = f"teilstrom_benchmark_{os.getpid()}_{secrets.token_hex(4)}"
         self._names.append(name if self.server else str(self.home / name))
         if self.server:
             self._on_server(f"CREATE DATABASE {name} TEMPLATE {original or 'template0'}")

@@ -25,11 +25,11 @@ def run(scratch: Scratch, points: int = 10_000) -> None:
     show(f"    {gain:.2f}×; {verdict(f'at least {GOAL}×', gain >= GOAL)}")
 
     use(delivered := month.delivered(scratch, points).database)
-    jobs = [
+    batches = [
         partial(settlement.settle_days, *batch, today=month.TODAY)
         for batch in settlement.batches(today=month.TODAY)
     ]
-    show(f"    {_gain(scratch, f'settling {points:,} points', delivered, jobs):.2f}×")
+    show(f"    {_gain(scratch, f'settling {points:,} points', delivered, batches):.2f}×")
 
 
 def _gain(scratch: Scratch, work: str, database: str, jobs: Sequence[Callable[[], Any]]) -> float:

@@ -138,7 +138,7 @@ def _unknown(deliveries: Sequence[Delivery]) -> dict[int, Delivery]:
         sender__in={each.sender for each in deliveries},
         message_id__in={each.message_id for each in deliveries},
     )
-    files = set(same_files.values_list("sha256", "community"))
+    files: set[tuple[str, int | None]] = set(same_files.values_list("sha256", "community"))
     messages = set(same_messages.values_list("sender", "message_id"))
     unknown = {}
     for place, each in enumerate(deliveries):

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import psycopg
 
@@ -12,7 +13,10 @@ from tests.services import needs_postgres
 
 def benchmarks(*arguments):
     command = [sys.executable, "-m", "benchmarks", "--points", "10", *arguments]
-    return subprocess.run(command, cwd=MANAGE.parent, capture_output=True, text=True, check=False)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=MANAGE.parent, text=True, **pipes) as process:
+        out, err = process.communicate()
+    return SimpleNamespace(pid=process.pid, returncode=process.returncode, stdout=out, stderr=err)
 
 
 def test_without_a_server_they_run_on_sqlite():
@@ -32,16 +36,11 @@ def test_one_that_needs_a_server_says_so():
 
 @needs_postgres
 def test_on_postgresql_they_drop_their_databases():
-    def databases():
-        with psycopg.connect(os.environ["TEST_DATABASE_URL"]) as server:
-            return set(
-                server.execute("SELECT datname FROM pg_database WHERE datname ~ '^teilstrom_benchmark_'")
-            )
-
-    before = databases()
     done = benchmarks("--only", "scaling", "settlement", "storage", "pages", "workers", "night")
     assert done.returncode == 0, done.stderr
     # 14 participations have three series each, and May has 31 × 96 quarter hours.
     assert f"{14 * 3 * 31 * 96:,} values" in done.stdout
     assert done.stdout.count("goal: ") == 9
-    assert databases() <= before
+    with psycopg.connect(os.environ["TEST_DATABASE_URL"]) as server:
+        left = "SELECT datname FROM pg_database WHERE datname ~ %s"
+        assert not server.execute(left, [f"^teilstrom_benchmark_{done.pid}_"]).fetchall()
