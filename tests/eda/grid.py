@@ -1,13 +1,16 @@
 """Invented answers of a grid operator, one at a time."""
 
 from datetime import timedelta
+from itertools import permutations
+
+from django.db import transaction
 
 from core.days import Period
-from eda import exchange, writing
+from eda import attention, exchange, writing
 from eda.content import Header, Slice
 from eda.effects import content_of
 from eda.ids import new_message_id
-from eda.models import Conversation
+from eda.models import Conversation, Message
 from eda.simulator.answers import notification
 from eda.transports import folders
 from tests.membership.factories import NOW, TODAY, TOMORROW, paid_applicant
@@ -72,3 +75,20 @@ def outbox():
 
 def spans(point):
     return list(point.participations.order_by("first_day").values_list("first_day", "last_day", "factor"))
+
+
+def waiting_for_staff(today):
+    return [matter.query for matter in attention.matters(today)]
+
+
+def in_every_order(contents, look):
+    """What `look` finds after each order of arrival, in which the first message comes twice."""
+    found = []
+    for order in permutations(contents):
+        with transaction.atomic():
+            receive(*order, order[0].replace(b'Duplicate="false"', b'Duplicate="true"'))
+            assert not Message.objects.filter(state="set_aside")
+            found.append(look())
+            transaction.set_rollback(True)
+    assert all(each == found[0] for each in found), found
+    return found[0]
