@@ -5,7 +5,7 @@ Debit is positive.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -158,7 +158,7 @@ def account_sums(rows: list[Row]) -> dict[int, Decimal]:
     return dict(sums)
 
 
-def bmd_csv(rows: list[Row]) -> bytes:
+def bmd_csv(rows: Iterable[Mapping[str, object]]) -> bytes:
     """Semicolons, decimal commas, dates as DD.MM.YYYY, and Windows-1252."""
     cells = ([formats.day(each) if isinstance(each, date) else each for each in row.values()] for row in rows)
     return output.austrian_csv(COLUMNS, cells).decode("utf-8-sig").encode("cp1252", "replace")
