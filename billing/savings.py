@@ -29,7 +29,9 @@ class Saving:
 
 
 def estimated_saving(member: Member, period: Period) -> Saving:
-    found = _savings(DayShare.objects.filter(member=member), period)
+    # Shares are indexed by point, not by member.
+    points = member.participations.values("point")
+    found = _savings(DayShare.objects.filter(member=member, point__in=points), period)
     return found.get(member.pk) or _sum([])
 
 
