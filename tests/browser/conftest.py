@@ -2,33 +2,27 @@
 
 import os
 import shutil
+import threading
+from contextlib import closing
 
 import pytest
 from django.core.cache import cache
-from django.core.servers.basehttp import WSGIServer
 from django.db import connection, connections
-from django.test.testcases import LiveServerThread, QuietWSGIRequestHandler
+from django.test.testcases import LiveServerThread
 
 VIEWPORTS = {"phone": {"width": 375, "height": 740}, "desktop": {"width": 1280, "height": 800}}
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
-class _Handler(QuietWSGIRequestHandler):
-    # Chromium opens spare connections that it may never use, and the server takes one at a time.
-    timeout = 1
+def _one_at_a_time(application):
+    """SQLite's test database is a single connection in memory, which requests must take in turn."""
+    turn = threading.Lock()
 
-    def handle(self):
-        try:
-            super().handle()
-        except TimeoutError:
-            self.close_connection = True
+    def answer(environ, start_response):
+        with turn, closing(application(environ, start_response)) as response:
+            return [b"".join(response)]
 
-
-class _Server(LiveServerThread):
-    """One request at a time, since SQLite's test database is a single connection in memory."""
-
-    def _create_server(self, connections_override=None):
-        return WSGIServer((self.host, self.port), _Handler)
+    return answer
 
 
 @pytest.fixture(scope="package")
@@ -48,7 +42,7 @@ def site(browser, committing_db, settings):
     """The address of a live server, which is also SITE_URL."""
     shared = {"default": connections["default"]} if connection.vendor == "sqlite" else {}
     connection.inc_thread_sharing()
-    server = _Server("127.0.0.1", lambda application: application, shared)
+    server = LiveServerThread("127.0.0.1", _one_at_a_time, shared)
     server.daemon = True
     server.start()
     server.is_ready.wait()
