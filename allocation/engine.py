@@ -42,12 +42,17 @@ def allocate_dynamically(offers: Matrix, feeds_in: Flags) -> Matrix:
     lanes = [_lane_sums(offers, rows) for rows in sides]
     totals = [sums.sum(axis=0) for sums in lanes]
     shared = np.minimum(*totals)
+    # With PV alone, nothing is shared before sunrise or after sunset.
+    sharing = np.flatnonzero(shared)
+    span = slice(sharing[0], sharing[-1] + 1) if len(sharing) else slice(0, 1)
+    offers[:, : span.start] = offers[:, span.stop :] = 0
+    part, shared = offers[:, span], shared[span]
     for rows, lane_sums, total in zip(sides, lanes, totals, strict=True):
-        offered = np.maximum(total, 1)
+        offered = np.maximum(total[span], 1)
         if offered.max() < _FAST_DIVISOR // PERCENT:
-            _spread_in_blocks(offers, rows, lane_sums, shared, offered * PERCENT)
+            _spread_in_blocks(part, rows, lane_sums[:, span], shared, offered * PERCENT)
         else:
-            offers[rows] = _round_shares(_wide(offers[rows]) * _wide(shared), _wide(offered) * PERCENT)
+            part[rows] = _round_shares(_wide(part[rows]) * _wide(shared), _wide(offered) * PERCENT)
     return offers
 
 
@@ -110,7 +115,7 @@ def _spread_in_blocks(offers: Matrix, rows: Rows, lane_sums: Matrix, shared: Mat
     running = lane_sums.cumsum(axis=0) - lane_sums
     given_before = quotient(running)
     for block in _blocks(rows):
-        running[: len(block)] += offers.take(block, axis=0)
+        running[: len(block)] += offers[block]
         given = quotient(running)
         offers[block] = np.subtract(given, given_before, out=given_before)[: len(block)]
         given_before = given

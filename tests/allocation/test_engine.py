@@ -63,6 +63,11 @@ class TestDynamic:
         shares = allocate([[kwh * KWH] for kwh in (2, 0, 8, 4, 10)], [False] * 4 + [True])
         assert (shares[:, 0] / KWH).round(4).tolist() == [1.4286, 0, 5.7143, 2.8571, 10]
 
+    @pytest.mark.parametrize("sun", [[0, 0, 0, 0, 0], [0, 3, 0, 9, 0], [3, 0, 0, 0, 0], [0, 0, 0, 0, 9]])
+    def test_shares_nothing_while_nothing_is_fed_in(self, sun):
+        shares = allocate([[5] * 5, sun], [False, True])
+        assert shares.tolist() == [[min(5, each) for each in sun]] * 2
+
     @given(communities)
     def test_balances_and_stays_within_one_unit(self, community):
         check(*community[:3])
