@@ -1,17 +1,24 @@
-"""Stored files, each named by its SHA-256, so that storing twice is harmless and damage shows."""
+"""Stored files, each named by the SHA-256 of its content, so that storing twice is harmless and damage shows.
 
+XML is kept gzipped, since daily messages would otherwise take many times the space of the database.
+"""
+
+import gzip
 import hashlib
 import os
 import sys
 import tempfile
 import uuid
+import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from django.conf import settings
 from django.utils.translation import gettext as _
 
 from core.errors import Refused
+from core.xmlfiles import is_xml
 
 
 class DamagedFile(Refused):
@@ -43,7 +50,7 @@ def store_all(contents: Iterable[bytes], folder: str = "") -> list[str]:
             handle, draft = tempfile.mkstemp(dir=path.parent, suffix=".part")
             drafts[Path(draft)] = path
             with os.fdopen(handle, "wb") as file:
-                file.write(content)
+                file.write(gzip.compress(content, 1, mtime=0) if is_xml(content) else content)
                 file.flush()
                 if sys.platform == "linux":
                     os.posix_fadvise(handle, 0, 0, os.POSIX_FADV_DONTNEED)  # starts the writing
@@ -67,9 +74,20 @@ def read(sha256: str, folder: str = "") -> bytes:
         content = path.read_bytes()
     except FileNotFoundError:
         raise DamagedFile(_("The stored file %(path)s is missing.") % {"path": path}) from None
-    if digest(content) != sha256:
-        raise DamagedFile(_("The stored file %(path)s has been altered.") % {"path": path})
-    return content
+    if digest(content) == sha256:
+        return content
+    with suppress(OSError, EOFError, zlib.error):
+        if digest(content := gzip.decompress(content)) == sha256:
+            return content
+    raise DamagedFile(_("The stored file %(path)s has been altered.") % {"path": path})
+
+
+def is_intact(sha256: str) -> bool:
+    try:
+        read(sha256)
+    except DamagedFile:
+        return False
+    return True
 
 
 def erase(sha256: str) -> None:

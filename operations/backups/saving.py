@@ -98,5 +98,7 @@ def _add_files(writer: archive.Writer, places: Iterable[str], saved: Saved) -> N
             with file:
                 sha256 = writer.add_file(name, file)
             saved.files += 1
-            if place == files.STORE and path.name != sha256 and path.parent.name == path.name[:2]:
+            # A packed file's hash differs from its name, so it needs a closer look.
+            is_doubtful = path.name != sha256 and path == filestore.path_of(path.name)
+            if is_doubtful and not filestore.is_intact(path.name):
                 saved.altered.append(path)

@@ -137,6 +137,11 @@ def test_an_altered_file_is_named_but_does_not_cost_the_backup(filled, teilstrom
     assert teilstrom("restore", "--check", *tmp_path.glob("teilstrom-20*.tar.gz")).status == 0
 
 
+def test_packed_xml_does_not_count_as_altered(filled, teilstrom, tmp_path):
+    filestore.store(b"<Document/>")
+    assert teilstrom("backup", tmp_path).status == 0
+
+
 def test_an_erasure_during_the_backup_leaves_none(filled, teilstrom, tmp_path, monkeypatch):
     sha256, listed = filestore.store(b"a declaration"), files.listed
     monkeypatch.setattr(files, "listed", lambda place: filestore.erase(sha256) or listed(place))
