@@ -14,7 +14,7 @@ from backoffice.site.operations import LIST, ROW, SELECTION, operation
 from backoffice.site.pages import Menu, Section
 from core.days import vienna_today
 from eda import attention, staffwork
-from eda.codes import explain
+from eda.codes import explain, in_words
 from eda.composing import ask_again
 from eda.models import Conversation
 from members.models import Community
@@ -69,16 +69,16 @@ class CodeForm(StaffForm):
 class ConversationAdmin(DetailAdmin):
     menu = Menu(Section.ENERGY, 70, "forum")
     change_form_template = "backoffice/eda/conversation.html"
-    list_display = ["process", "point", "state", "response", "community", "started_at"]
+    list_display = ["process", "point", "outcome", "community", "started_at"]
     list_display_links = ["process", "point"]
     list_select_related = ["point", "community"]
     list_filter = [WaitsFilter, "process", "state", "community"]
     search_fields = ["point__number", "reference", "member__number", "member__name"]
     ordering = ["-id"]
 
-    @admin.display(description=_("response codes"))
-    def response(self, conversation: Conversation) -> str:
-        return ", ".join(map(str, conversation.codes))
+    @admin.display(description=Conversation._meta.get_field("state").verbose_name, ordering="state")
+    def outcome(self, conversation: Conversation) -> str:
+        return ": ".join(filter(None, [conversation.get_state_display(), in_words(conversation.codes)]))
 
     def details(self, scope: Scope, conversation: Conversation) -> dict[str, Any]:
         row = conversation
