@@ -9,7 +9,7 @@ _FILES = {"setup": "setup.toml", "members": "members.csv", "tariffs": "tariffs.t
 
 
 class Command(commands.Command):
-    help = "Prints a file to start from: a club's set-up, its members, or published tariffs and prices."
+    help = "Print a file to start from: a club's set-up, its members, or published tariffs and prices."
     needs_database = False
 
     def add_arguments(self, parser: CommandParser) -> None:

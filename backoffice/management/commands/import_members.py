@@ -12,7 +12,7 @@ from core.inputs import read_file
 
 
 class Command(commands.Command):
-    help = "Creates or updates members, metering points and participations from a CSV or Excel table."
+    help = "Create or update members, metering points and participations from a CSV or Excel table."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(

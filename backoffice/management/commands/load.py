@@ -10,7 +10,7 @@ from core.inputs import read_file
 
 
 class Command(commands.Command):
-    help = "Creates or updates the operator, communities, tariff sheets and prices that a set-up file names."
+    help = "Create or update the operator, communities, tariff sheets and prices that a set-up file names."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE.toml")

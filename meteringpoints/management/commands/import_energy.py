@@ -14,7 +14,7 @@ from meteringpoints.merging import NeedsConfirmation
 
 
 class Command(commands.Command):
-    help = "Imports EDA portal reports, ConsumptionRecord XML and plain tables, also from zips and folders."
+    help = "Import EDA portal reports, ConsumptionRecord XML and plain tables, also from zips and folders."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
