@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 from django.core.cache import cache
+from django.core.servers.basehttp import ThreadedWSGIServer
 from django.db import connection, connections
 from django.test.testcases import LiveServerThread
 
@@ -14,15 +15,23 @@ VIEWPORTS = {"phone": {"width": 375, "height": 740}, "desktop": {"width": 1280, 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
-def _one_at_a_time(application):
-    """SQLite's test database is a single connection in memory, which requests must take in turn."""
-    turn = threading.Lock()
+# SQLite's test database is a single connection in memory, which requests must take in turn.
+_turn = threading.Lock()
 
+
+def _one_at_a_time(application):
     def answer(environ, start_response):
-        with turn, closing(application(environ, start_response)) as response:
+        with _turn, closing(application(environ, start_response)) as response:
             return [b"".join(response)]
 
     return answer
+
+
+class _Server(ThreadedWSGIServer):
+    def _close_connections(self):
+        # Chromium may hang up only after the test, when the shared connection is no longer this thread's.
+        if not self.connections_override:
+            super()._close_connections()
 
 
 @pytest.fixture(scope="package")
@@ -43,7 +52,7 @@ def site(browser, committing_db, settings):
     shared = {"default": connections["default"]} if connection.vendor == "sqlite" else {}
     connection.inc_thread_sharing()
     server = LiveServerThread("127.0.0.1", _one_at_a_time, shared)
-    server.daemon = True
+    server.server_class, server.daemon = _Server, True
     server.start()
     server.is_ready.wait()
     if server.error:
@@ -51,7 +60,8 @@ def site(browser, committing_db, settings):
     settings.SITE_URL = f"http://127.0.0.1:{server.port}"
     yield settings.SITE_URL
     server.terminate()
-    connection.dec_thread_sharing()
+    with _turn:
+        connection.dec_thread_sharing()
     cache.clear()
 
 
