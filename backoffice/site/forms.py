@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.utils.text import capfirst
 from unfold import widgets
 
@@ -12,10 +13,23 @@ from staff.scope import Scope
 _CLASSES: list[tuple[Any, list[str]]] = [
     (forms.RadioSelect | forms.CheckboxSelectMultiple, ["choices"]),
     (forms.CheckboxInput, widgets.CHECKBOX_CLASSES),
+    (forms.FileInput, ["file"]),
     (forms.Select, widgets.SELECT_CLASSES),
     (forms.Textarea, widgets.TEXTAREA_CLASSES),
     (forms.Widget, widgets.INPUT_CLASSES),
 ]
+
+
+class FilesField(forms.FileField):
+    """One file or several."""
+
+    class Input(forms.FileInput):
+        allow_multiple_selected = True
+
+    widget = Input
+
+    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+        return [forms.FileField.clean(self, each, initial) for each in data or [None]]
 
 
 class StaffForm(forms.Form):
@@ -33,6 +47,8 @@ class StaffForm(forms.Form):
                 field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
             if isinstance(field.widget, forms.Textarea) and field.widget.attrs["rows"] == "10":
                 field.widget.attrs["rows"] = 3
+            if isinstance(field.widget, forms.FileInput):
+                field.widget.template_name = "backoffice/file_input.html"
             classes = next(classes for kind, classes in _CLASSES if isinstance(field.widget, kind))
             field.widget.attrs.setdefault("class", " ".join(classes))
 

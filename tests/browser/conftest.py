@@ -34,15 +34,27 @@ class _Server(ThreadedWSGIServer):
             super()._close_connections()
 
 
+def _then_wait(click):
+    """Playwright goes on as soon as the next page starts to arrive, before the scripts that a person meets."""
+
+    def click_and_wait(self, *args, **kwargs):
+        click(self, *args, **kwargs)
+        getattr(self, "page", self).wait_for_load_state()
+
+    return click_and_wait
+
+
 @pytest.fixture(scope="package")
 def browser():
     if not (program := next(filter(None, map(shutil.which, BROWSERS)), None)):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import Locator, Page, sync_playwright
 
     # Playwright keeps an event loop in this thread, which Django would take for asynchronous code.
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+        for kind in (Page, Locator):
+            patch.setattr(kind, "click", _then_wait(kind.click))
         yield playwright.chromium.launch(executable_path=program)
 
 
@@ -115,7 +127,6 @@ def log_in():
         page.fill("[name=login]", email)
         page.fill("[name=password]", password)
         page.click("main button")
-        page.wait_for_load_state()
 
     return fill_in
 

@@ -44,7 +44,6 @@ def upload(page, form, name, content):
 
 def test_a_whole_month_on_an_empty_installation(desktop, check):
     page, month = desktop, Period.month_of(add_months(vienna_today(), -1))
-    page.set_default_timeout(20_000)
     days, start = list(month)[-2:], f"{month.start:%d.%m.%Y}"
 
     page.goto("/admin/start/")

@@ -18,6 +18,7 @@ from django.utils.translation import gettext_lazy as _
 
 from backoffice.admin.month.choosing import CommunityForm
 from backoffice.site.bases import ReadOnlyAdmin
+from backoffice.site.forms import FilesField
 from backoffice.site.pages import Menu, Section, render_page, staff_page, writers
 from core import filestore, limits
 from meteringpoints.models import Delivery
@@ -41,20 +42,14 @@ def _stored(file: UploadedFile) -> dict[str, str]:
     return {"name": file.name or "", "sha256": filestore.store(file.read())}
 
 
-class _FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class _FilesField(forms.FileField):
-    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
-        files = [forms.FileField.clean(self, each) for each in data or [None]]
-        _check_size(files)
-        return files
-
-
 class EnergyUpload(CommunityForm):
     prefix, open_choice, field_order = "energy", _("As the file says"), ["uploads"]
-    uploads = _FilesField(label=_("Files"), widget=_FilesInput({"class": "file"}))
+    uploads = FilesField(label=_("Files"))
+
+    def clean_uploads(self) -> list[UploadedFile]:
+        files: list[UploadedFile] = self.cleaned_data["uploads"]
+        _check_size(files)
+        return files
 
     def start(self) -> Job:
         files = [_stored(file) for file in self.cleaned_data["uploads"]]
@@ -71,11 +66,7 @@ def _tariffs(side: str, label: Any) -> forms.ModelChoiceField:
 
 class MembersUpload(CommunityForm):
     prefix, open_choice, field_order = "members", _("As the file says"), ["file"]
-    file = forms.FileField(
-        label=_("File"),
-        widget=forms.FileInput({"class": "file"}),
-        validators=[lambda file: _check_size([file])],
-    )
+    file = forms.FileField(label=_("File"), validators=[lambda file: _check_size([file])])
     active_from = forms.DateField(
         label=_("Day of the move"),
         required=False,

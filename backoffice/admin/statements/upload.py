@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from backoffice.site.forms import StaffForm
+from backoffice.site.forms import FilesField, StaffForm
 from backoffice.site.pages import Menu, Section, operators, render_page, staff_page
 from banking.models import BankAccount, ColumnMapping
 from banking.readers import check_size
@@ -23,18 +23,8 @@ from staff.scope import Scope
 _SALT = "bank-upload"
 
 
-class _Files(forms.FileField):
-    class Input(forms.FileInput):
-        allow_multiple_selected = True
-
-    widget = Input
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        return [forms.FileField.clean(self, each, initial) for each in data or [None]]
-
-
 class UploadForm(StaffForm):
-    statements = _Files(
+    statements = FilesField(
         label=_("Statements"), help_text=_("camt.053, camt.054, camt.052 or CSV, also in a zip.")
     )
 
