@@ -35,7 +35,7 @@ class _Server(ThreadedWSGIServer):
 
 
 def _then_wait(click):
-    """Playwright goes on as soon as the next page starts to arrive, before the scripts that a person meets."""
+    """Playwright goes on once the next page starts to arrive, before the scripts that a person meets."""
 
     def click_and_wait(self, *args, **kwargs):
         click(self, *args, **kwargs)
