@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.response import Response
 
@@ -10,15 +9,14 @@ from api.resources.parties import PARTY_FIELDS, Party
 from api.resources.terms import Notice, last_day_of
 from api.serializers import Filters, Strict
 from api.views import Creates, Edits, operation
-from banking.bankaccounts import change_bank_account
 from billing.privacy.erasure import detach_log_in, erase_or_note
-from core.errors import Refused
 from core.identifiers import clean_iban
 from members import invitations
 from members.models import Community, Member
 from membership import admission, changes, leaving, recording, setup
 from membership.applications import next_number
 from meteringpoints.models import MeteringPoint
+from staff.editing import edit_member
 from staff.sharing import require_whole_member, running_spans, waiting_enrolments
 
 
@@ -47,17 +45,11 @@ class MemberSerializer(Party):
         return super().create({"number": next_number()} | validated_data)
 
     def store(self, instance: Member, changed: list[str] | None) -> None:
-        if instance.erased_at:
-            raise Refused(_("This member's data has been erased."))
-        if not instance.pk:
+        if changed is None:
             recording.add_member(instance)
-            return
-        require_whole_member(self.context["view"].scope, instance)
-        details = [name for name in changed or () if name not in ("iban", "account_holder")]
-        if details != changed:
-            # First, so that the notice of a new account goes to the address that the member had.
-            change_bank_account(instance, instance.iban, instance.account_holder, now=timezone.now())
-        super().store(instance, details)
+        else:
+            values = {name: getattr(instance, name) for name in changed}
+            edit_member(self.context["view"].scope, instance, values, now=timezone.now())
 
 
 class Refund(Strict):

@@ -18,7 +18,6 @@ from backoffice.memberadmin.memberpage import member_page
 from backoffice.site.access import scope_of
 from backoffice.site.operations import LIST, ROW, SELECTION, operation
 from backoffice.site.pages import Menu, Section, operators
-from banking.bankaccounts import change_bank_account
 from billing.byhand import post_by_hand
 from billing.privacy.erasure import detach_log_in, erase_or_note
 from core import formats
@@ -29,6 +28,7 @@ from members.models import Member
 from membership import admission, changes, grid, leaving, recording
 from membership.models import Enrolment, GridRequest
 from meteringpoints.models import MeteringPoint
+from staff.editing import edit_member
 from staff.scope import Scope
 from staff.sharing import require_whole_member, waiting_enrolments
 
@@ -84,13 +84,8 @@ class MemberAdmin(DetailAdmin):
         return redirect(self.url("change", member.pk))
 
     @operation(_("Edit the details"), form=forms.DetailsForm, when=_is_kept)
-    def edit(self, request: HttpRequest, member: Member, iban: str, account_holder: str, **data: Any) -> None:
-        require_whole_member(scope_of(request), member)
-        # First, so that the notice of a new account goes to the address that the member had.
-        change_bank_account(member, iban, account_holder, now=timezone.now())
-        for name, value in data.items():
-            setattr(member, name, value)
-        member.save(update_fields=data)
+    def edit(self, request: HttpRequest, member: Member, **data: Any) -> None:
+        edit_member(scope_of(request), member, data, now=timezone.now())
 
     @operation(_("Add a metering point"), form=forms.NewPointForm, when=_is_kept)
     def add_point(self, request: HttpRequest, member: Member, **data: Any) -> object:
