@@ -3,22 +3,28 @@ from datetime import date, timedelta
 from itertools import islice
 from typing import Any
 
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_serializer
 from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
 from allocation import findings
 from allocation.audit import Action, Kind
+from allocation.comparison import compare_day
 from allocation.models import Decision
-from api.fields import Day, Millionths, Ref, Who, period_of
+from api.fields import Day, Millionths, Month, Ref, Who, period_of
 from api.paging import bad_cursor
 from api.serializers import Days, Filters, Paged, Reason, Stored, Strict
-from api.views import Resource, Rows, operation
+from api.views import Resource, Rows, file_route, operation
 from core.days import Period
+from core.downloads import XLSX, attachment
 from members.models import Community
 from meteringpoints.models import MeteringPoint
+from staff.findings import findings_workbook
 
 KINDS = [kind.value for kind in Kind]
 MOST_DAYS = 366
@@ -61,6 +67,37 @@ class Resolved(Strict):
     resolved = serializers.IntegerField()
 
 
+class WorkbookQuery(Strict):
+    community = Ref(Community)
+    month = Month()
+    kind = serializers.ChoiceField(KINDS, required=False)
+
+
+class PointDay(Strict):
+    community = Ref(Community)
+    point = Ref(MeteringPoint)
+    day = Day()
+
+
+class QuarterHourSerializer(Strict):
+    start = serializers.DateTimeField()
+    measured_kwh = Millionths("measured_ukwh", allow_null=True)
+    operator_kwh = Millionths("operator_ukwh", allow_null=True, help_text="The share as delivered.")
+    own_kwh = Millionths(
+        "own_ukwh", allow_null=True, help_text="Our share. Null while any point's measured value is missing."
+    )
+    difference_kwh = Millionths("difference_ukwh", allow_null=True, help_text="The operator's minus ours.")
+    differs = serializers.BooleanField(help_text="By more than rounding explains.")
+    is_provisional = serializers.BooleanField(help_text="A delivered value has the quality L3.")
+
+
+class ComparisonSerializer(Strict):
+    factor = serializers.IntegerField(
+        help_text="The participation factor that we calculate with, in percent."
+    )
+    quarter_hours = QuarterHourSerializer(many=True)
+
+
 class Findings(Resource):
     serializer_class = FindingPage
     pagination_class = None
@@ -74,6 +111,28 @@ class Findings(Resource):
         if len(found) > len(page):
             link = replace_query_param(request.build_absolute_uri(), "cursor", _position(page[-1]))
         return Response(FindingPage({"next": link, "results": page}).data)
+
+    @file_route(XLSX, detail=False, parameters=[WorkbookQuery])
+    def xlsx(self, request: Request) -> HttpResponse:
+        """A month's open findings as a German workbook for the grid operator. It names no members."""
+        query = self.query(WorkbookQuery)
+        month, kind = Period.month_of(query["month"]), query.get("kind", "")
+        return attachment(*findings_workbook(query["community"], month, kind, today=self.today), XLSX)
+
+    @extend_schema(parameters=[PointDay], responses=ComparisonSerializer)
+    @action(detail=False)
+    def comparison(self, request: Request) -> Response:
+        """A point's day by quarter hour: the grid operator's share beside ours, with or without a finding."""
+        query = self.query(PointDay)
+        community, point, day = query["community"], query["point"], query["day"]
+        if day > self.today:
+            raise serializers.ValidationError({"day": _("This day has not begun yet.")})
+        span = self.scope.restrict(point.participations.on(day)).filter(community=community).first()
+        if span is None:
+            text = _("The point does not take part in this community on this day.")
+            raise serializers.ValidationError({"point": text})
+        compared = {"factor": span.factor, "quarter_hours": compare_day(community, point, day)}
+        return Response(ComparisonSerializer(compared).data)
 
     @operation(WayOut, Resolved, detail=False)
     def resolve(self, **way: Any) -> Response:

@@ -1,5 +1,5 @@
 from django.db import transaction
-from django.http import HttpResponse
+from django.http import FileResponse, HttpResponse
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,8 +13,10 @@ from invoices.files import pdf_of
 from invoices.mailing import mail_documents, withhold_documents
 from invoices.models import KIND_LABELS, Document
 from members.models import Community, Member
+from staff.printing import zip_documents
 from tariffs import charges
 
+ZIP = "application/zip"
 KINDS = list(KIND_LABELS.items())
 LINE_KINDS = [kind.value for kind in charges.Kind]
 
@@ -78,6 +80,14 @@ class InvoiceFilters(Filters):
     by_post = serializers.BooleanField(source="member__by_post")
 
 
+class PrintQuery(Strict):
+    month = Month()
+    community = Ref(Community, required=False, help_text="Without it, all that the token reaches.")
+    only_by_post = serializers.BooleanField(
+        default=False, help_text="Only members who get post or have no e-mail address."
+    )
+
+
 class Reissue(Reason):
     mail = serializers.BooleanField(default=True)
 
@@ -102,6 +112,15 @@ class Invoices(Rows):
         """The document as the member gets it."""
         document = self.get_object()
         return attachment(pdf_of(document), document.file_name, "application/pdf")
+
+    @file_route(ZIP, detail=False, parameters=[PrintQuery])
+    def zip(self, request: Request) -> FileResponse:
+        """A month's PDFs, for printing."""
+        query = self.query(PrintQuery)
+        content, name = zip_documents(
+            self.scope, query["month"], query.get("community"), only_by_post=query["only_by_post"]
+        )
+        return FileResponse(content, as_attachment=True, filename=name, content_type=ZIP)
 
     @operation(Reissue, Reissued)
     def reissue(self, document: Document, reason: str, mail: bool) -> Response:

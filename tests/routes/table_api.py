@@ -79,10 +79,18 @@ def _route(name, pattern):
 
     def query(world):
         days = {"first_day": DAY, "last_day": DAY}
-        of_community = days | {"community": world.member.community.code}
+        community = {"community": world.member.community.code}
+        month = {"month": f"{DAY:%Y-%m}"}
+        apart = {
+            "api-findings-comparison": community | {"point": world.member.point.number, "day": DAY},
+            "api-findings-xlsx": community | month,
+            "api-invoices-zip": month,
+        }
+        if name in apart:
+            return apart[name]
         if resource in ("energy", "findings") or name == "api-reports-journal":
-            return of_community
-        return {"months": {"community": of_community["community"]}, "reports": days}.get(resource, {})
+            return days | community
+        return {"months": community, "reports": days}.get(resource, {})
 
     route = Route(name, NOBODY, kwargs, query, visitors=VISITORS)
     for method in pattern.callback.actions.keys() - {"head"}:

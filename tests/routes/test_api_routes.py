@@ -34,8 +34,10 @@ def test_each_token_gets_what_it_may_see_and_no_more(db):
                 transaction.set_rollback(True)
             # A write without a body that is told what is wrong with it has been let in.
             is_in = response.status_code == 200 if method == "get" else response.status_code not in (403, 404)
-            where, text = f"{method} {url} with {name}", bare(_readable(response.content))
+            where, text = f"{method} {url} with {name}", bare(_readable(response.getvalue()))
             if is_in != (name in allowed) or response.status_code in (401, 405, 429, 500):
                 faults.append(f"{where}: {response.status_code}")
-            faults += [f"{where}: shows {each}" for each in secrets if bare(each) in text]
+            # Calling a value unknown repeats it, which tells the caller nothing new.
+            hidden = [each for each in secrets if not (response.status_code == 400 and each in url)]
+            faults += [f"{where}: shows {each}" for each in hidden if bare(each) in text]
     assert not faults, "\n".join(faults)

@@ -1,22 +1,16 @@
 """Settling, the month close with its preview, and a month's PDFs for printing."""
 
-import tempfile
-from zipfile import ZipFile
-
 from django import forms
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from backoffice.admin.month.choosing import CommunityForm, MonthForm
 from backoffice.site.pages import Menu, Section, render_page, staff_page, writers
 from core.errors import Refused
-from invoices.files import pdf_of
 from staff.jobs import running
+from staff.printing import zip_documents
 from staff.scope import Scope
-
-_MOST_RENDERED_AT_ONCE = 50  # more would outlast a request
 
 
 def no_mail_field() -> forms.BooleanField:
@@ -73,18 +67,6 @@ def print_month(request: HttpRequest, scope: Scope) -> HttpResponseBase:
 
 
 def _zipped(scope: Scope, form: PrintForm) -> FileResponse:
-    documents = scope.documents().filter(month=form.period.start).order_by("pk")
-    if community := form.cleaned_data["community"]:
-        documents = documents.filter(community=community)
-    if form.cleaned_data["by_post"]:
-        documents = documents.filter(member__by_post=True) | documents.filter(member__email="")
-    if not documents.exists():
-        raise Refused(gettext("There are no such documents."))
-    if documents.filter(file=None).count() > _MOST_RENDERED_AT_ONCE:
-        raise Refused(gettext("The PDFs are not written yet. Wait for the month close, or run it again."))
-    content = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
-    with ZipFile(content, "w") as archive:
-        for document in documents.defer("snapshot").iterator():
-            archive.writestr(document.file_name, pdf_of(document))
-    content.seek(0)
-    return FileResponse(content, as_attachment=True, filename=f"belege-{form.cleaned_data['month']}.zip")
+    community, by_post = form.cleaned_data["community"], form.cleaned_data["by_post"]
+    content, name = zip_documents(scope, form.period.start, community, only_by_post=by_post)
+    return FileResponse(content, as_attachment=True, filename=name)

@@ -1,6 +1,5 @@
 """Findings side by side, their ways out, and the decisions that were taken."""
 
-import io
 from collections import Counter
 from typing import Any
 
@@ -8,7 +7,7 @@ from django import forms
 from django.contrib import admin, messages
 from django.core.paginator import Paginator
 from django.db import transaction
-from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
@@ -22,25 +21,19 @@ from backoffice.site.bases import ReadOnlyAdmin
 from backoffice.site.forms import StaffForm
 from backoffice.site.pages import Menu, Section, render_page, staff_page
 from billing.monthstates import month_states
-from billing.reports.excel import workbook
-from billing.reports.table import Column, Report, Sheet
 from core import formats
 from core.days import Period, vienna_today
+from core.downloads import XLSX, attachment
 from core.errors import Refused
 from core.units import from_millionths
 from members.models import Community, Member
 from meteringpoints.models import MeteringPoint, Participation
+from staff.findings import KIND_LABELS, difference_ukwh, findings_of, findings_workbook
 from staff.jobs import running
 from staff.models import Job
 from staff.scope import Scope
 
 FINDINGS_SHOWN = 100
-KIND_LABELS: dict[str, Any] = {
-    Kind.MISMATCH: _("mismatch"),
-    Kind.IMPLAUSIBLE: _("implausible"),
-    Kind.PROVISIONAL: _("provisional values"),
-    Kind.MISSING: _("missing values"),
-}
 ACTION_LABELS: dict[str, Any] = {Action.ACCEPT: _("accept the values"), Action.ZERO: _("count as zero")}
 
 
@@ -102,15 +95,11 @@ def _page_with_decision(
     page = Paginator(listed, FINDINGS_SHOWN).get_page(request.GET.get("page"))
     members = Member.objects.in_bulk({each.member_id for each in page})
     rows = [
-        (each, _key(each), KIND_LABELS[each.kind], members[each.member_id], _difference(each))
+        (each, _key(each), KIND_LABELS[each.kind], members[each.member_id], difference_ukwh(each))
         for each in page
     ]
     context |= {"form": form, "page": page, "rows": rows, "ticked": request.POST.getlist("finding")}
     return render_page(request, f"backoffice/month/{template}.html", title, context)
-
-
-def _difference(finding: OpenFinding) -> int | None:
-    return None if finding.operator_ukwh is None else finding.operator_ukwh - (finding.own_ukwh or 0)
 
 
 @staff_page("findings/", "admin-findings", menu=Menu(Section.ENERGY, 20, "rule", _("Findings")))
@@ -129,47 +118,12 @@ def findings(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         )
     choice = FindingsFilter.chosen_in(request, scope)
     community, kind = choice.cleaned_data["community"], choice.cleaned_data["kind"]
-    listed = [
-        each for each in open_findings(community, choice.period, today=today) if kind in ("", each.kind)
-    ]
     if "excel" in request.GET:
-        return _report(community, choice.period, listed)
+        return attachment(*findings_workbook(community, choice.period, kind, today=today), XLSX)
+    listed = findings_of(community, choice.period, kind, today=today)
     counts = [(KIND_LABELS[kind], count) for kind, count in Counter(each.kind for each in listed).items()]
     context = {"choice": choice, "community": community, "period": choice.period, "counts": counts}
     return _page_with_decision(request, scope, "findings", _("Findings"), listed, **context)
-
-
-def _report(community: Community, period: Period, listed: list[OpenFinding]) -> FileResponse:
-    """It goes to the grid operator, so it names points and no members."""
-    columns = [
-        Column("day", gettext("Day")),
-        Column("point", gettext("Metering point")),
-        Column("kind", gettext("Kind of finding")),
-        Column("operator", gettext("Grid operator (kWh)"), 6),
-        Column("own", gettext("Our calculation (kWh)"), 6),
-        Column("difference", gettext("Difference (kWh)"), 6),
-        Column("detail", gettext("Remark")),
-    ]
-    rows = (
-        [
-            formats.day(each.day),
-            each.point_number,
-            str(KIND_LABELS[each.kind]),
-            *(
-                ukwh and from_millionths(ukwh)
-                for ukwh in (each.operator_ukwh, each.own_ukwh, _difference(each))
-            ),
-            each.detail,
-        ]
-        for each in listed
-    )
-    note = gettext("Please check these days, and send us corrected values.")
-    report = Report(gettext("Findings"), note, *Sheet.of(columns, rows))
-    about = (community.name, community.partner_id, community.ec_id, formats.month(period.start))
-    content = io.BytesIO(workbook(report, ", ".join(filter(None, about))))
-    return FileResponse(
-        content, as_attachment=True, filename=f"befunde-{community.code}-{period.start:%Y-%m}.xlsx"
-    )
 
 
 @staff_page("findings/<int:community_id>/<int:point_id>/<str:day>/", "admin-point-day")
