@@ -13,6 +13,7 @@ from accounts import ledger
 from accounts.manual import post_manually, whole_cents_ueur
 from accounts.models import Entry
 from banking.models import PayoutRequest
+from banking.statements.handposted import refuse_if_booked
 from billing.payable import payable
 from core import formats, history
 from core.errors import Refused
@@ -52,6 +53,7 @@ def post_within_limits(
     key: str,
     today: date,
     user: User | None = None,
+    is_another_payment: bool = False,
 ) -> Entry:
     """The amount is positive, and a key posts once."""
     if (amount_ueur := whole_cents_ueur(amount_eur)) <= 0:
@@ -70,6 +72,8 @@ def post_within_limits(
             member, signed_eur, funds_of=community, day=day, reason=reason, user=user, key=key
         )
         # Checked afterwards, so that a repeated call is not measured against its own posting.
+        if is_new and purpose in THROUGH_THE_BANK and not is_another_payment:
+            refuse_if_booked(member, whole_cents_ueur(signed_eur), day)
         if is_new and purpose == Purpose.WRITE_OFF:
             debt_eur = max(-rounded_eur(before.balance_ueur), Decimal(0))
             if amount_eur > debt_eur:

@@ -105,6 +105,9 @@ class ManualPosting(Reason):
     amount_eur = serializers.DecimalField(10, 2, min_value=CENT)
     community = Ref(Community, required=False, help_text="Whose funds, unless it goes through the bank.")
     day = Day(required=False, help_text="Without it, today.")
+    is_another_payment = serializers.BooleanField(
+        required=False, help_text="Post although a bank statement has brought the same amount."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         community = attrs.setdefault("community", None)

@@ -64,9 +64,14 @@ class PostingForm(StaffForm):
     reason = forms.CharField(
         label=capfirst(_("reason")), max_length=Entry.MOST_TEXT, help_text=_("The member will read this.")
     )
+    is_another_payment = forms.BooleanField(
+        label=_("It is another payment than the one of the same amount in a statement"), required=False
+    )
     key = forms.CharField(widget=forms.HiddenInput, max_length=64, initial=token_urlsafe)
 
     def prepare(self) -> None:
+        if not (self.is_bound and self.data.get("purpose") in THROUGH_THE_BANK):
+            del self.fields["is_another_payment"]  # Nobody needs it before a first try has been refused.
         offered = [each for each in Purpose if self.scope.is_operator or each not in THROUGH_THE_BANK]
         self.fields["purpose"].choices = [("", "–"), *((each.value, each.label) for each in offered)]  # type: ignore[attr-defined]
         self.fields["community"].queryset = Scope.of_member(self.subject).communities()  # type: ignore[attr-defined]

@@ -1,16 +1,18 @@
-"""Holds back a line whose money staff may have posted by hand before the statement came."""
+"""Keeps money from being booked twice, by hand and from a statement, whichever comes first."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.models import Account, Posting
 from banking.booking import Booking
 from banking.models import BankLine
 from core import formats
+from core.errors import Refused
+from members.models import Member
 
 State = BankLine.State
 # From the booking day. People date a posting to the day of the order, or to the day they type it in.
@@ -41,6 +43,21 @@ def hold_if_posted(bookings: Sequence[tuple[BankLine, Booking]]) -> list[tuple[B
             line.posted_by_hand_id = posting.entry_id
             held[line] = Booking(State.HELD, {}, note=_note(posting))
     return [(line, held.get(line, booking)) for line, booking in bookings]
+
+
+def refuse_if_booked(member: Member, amount_ueur: int, day: date) -> None:
+    """A posting by hand may repeat a line of the member, or one that waits on the suspense account."""
+    line = BankLine.objects.filter(
+        Q(member=member, state__in=BankLine.POSTED) | Q(state=State.WAITING),
+        amount_ueur=amount_ueur,
+        day__range=(day - LATEST, day - EARLIEST),
+    ).last()
+    if line:
+        text = _(
+            "A statement has brought this amount already: %(line)s (%(state)s). "
+            "Post it only if it is another payment, and say so."
+        )
+        raise Refused(text % {"line": line, "state": line.get_state_display()})
 
 
 def _unclaimed(lines: list[BankLine]) -> QuerySet[Posting]:

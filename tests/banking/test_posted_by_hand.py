@@ -1,4 +1,4 @@
-"""Money that staff posted before the statement of 3 November brought it."""
+"""Money that staff post by hand, and that the statement of 3 November brings."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -10,7 +10,9 @@ from django.urls import reverse
 from accounts.manual import post_manually
 from banking.models import BankLine
 from banking.statements import assigning
+from billing.byhand import post_within_limits
 from billing.verification import verify
+from core.errors import Refused
 from tests.banking.statementfiles import PAYER, STRANGER, TODAY, camt, elba, entry, held_by, item, results
 from tests.factories import CommunityFactory, MemberFactory, OperatorFactory
 from tests.staff.people import staff_user
@@ -87,3 +89,48 @@ def test_one_item_of_a_batch_is_decided_by_itself(maria):
     assert results(camt(entry("80", items=[item("50"), item("30")]))) == ["held"]
     answer(is_duplicate=True)
     assert held_by("member") == 80
+
+
+def post_afterwards(member, eur, days=0, purpose="top_up", key="a", **more):
+    day = BOOKED_ON + timedelta(days=days)
+    post_within_limits(
+        member, purpose, Decimal(eur), community=None, day=day, reason="Laut App", key=key, today=day, **more
+    )
+
+
+@pytest.mark.parametrize("days", [-7, 0, 21])
+@pytest.mark.parametrize(("payer", "result", "credit"), [(PAYER, "matched", 50), (STRANGER, "waiting", 0)])
+def test_money_that_a_statement_has_brought_is_not_posted_again(maria, days, payer, result, credit):
+    assert results(camt(entry("50", iban=payer))) == [result]
+    with pytest.raises(Refused, match=r"03\.11\.2026 50,00"):
+        post_afterwards(maria, 50, days)
+    assert (held_by("member"), held_by("bank")) == (credit, -50)
+
+
+def test_another_day_amount_sign_or_member_is_posted(maria):
+    results(camt(entry("50")))
+    post_afterwards(maria, 50, -8, key="early"), post_afterwards(maria, 50, 22, key="late")
+    post_afterwards(maria, 49, key="less"), post_afterwards(maria, 50, purpose="reversal", key="back")
+    post_afterwards(MemberFactory(), 50)
+    assert held_by("member") == 50 + 50 + 50 + 49 - 50 + 50
+
+
+def test_a_key_that_has_posted_still_answers_once_the_statement_is_in(maria):
+    post_afterwards(maria, 50)
+    results(camt(entry("50")))
+    answer(is_duplicate=False)
+    post_afterwards(maria, 50)
+    assert held_by("member") == 100
+
+
+def test_staff_can_say_that_it_is_another_payment(maria, client):
+    results(camt(entry("50")))
+    client.force_login(staff_user("operator"))
+    url = reverse("admin:members_member_do_post", args=[maria.pk])
+    assert "is_another_payment" not in client.get(url).text
+    form = {"purpose": "top_up", "amount_eur": "50", "day": BOOKED_ON, "reason": "Laut App", "key": "a"}
+    page = client.post(url, form).text
+    assert "schon in einem Kontoauszug" in page
+    assert "is_another_payment" in page
+    client.post(url, form | {"is_another_payment": "on"})
+    assert held_by("member") == 100
