@@ -31,6 +31,7 @@ from api.resources import (
     settings,
     tables,
     tariffs,
+    waiting,
 )
 from api.views import Resource
 
@@ -75,5 +76,6 @@ RESOURCES: dict[str, type[Resource]] = {
     "staff": logins.Logins,
     "statements": banklines.Statements,
     "tariffs": tariffs.Tariffs,
+    "waiting": waiting.Waiting,
     **tables.TABLES,
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import wraps
-from typing import Any, Literal
+from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
@@ -19,6 +19,9 @@ from django_stubs_ext import StrOrPromise
 from backoffice.site.access import scope_of
 from core.errors import Refused
 from staff.scope import Scope
+from staff.waiting import Item as Item
+from staff.waiting import dashboard_items as dashboard_items
+from staff.waiting import waiting_items as waiting_items
 
 Allowed = Callable[[Scope], bool]
 View = Callable[..., HttpResponseBase]
@@ -48,15 +51,6 @@ class Menu:
     title: StrOrPromise = ""  # a model's list has its plural
 
 
-@dataclass(frozen=True)
-class Item:
-    """Something on the dashboard that waits for staff."""
-
-    text: str
-    url: str = ""
-    level: Literal["info", "warning", "error"] = "warning"
-
-
 def anyone(scope: Scope) -> bool:
     return True
 
@@ -83,11 +77,9 @@ class Page:
     menu: Menu | None
 
 
-Items = Callable[[Scope, date], Iterable[Item]]
 Panel = Callable[[HttpRequest, Scope, date], str]
 
 PAGES: list[Page] = []
-_ITEMS: list[tuple[int, Items]] = []
 _PANELS: list[tuple[int, Panel]] = []
 
 
@@ -129,14 +121,6 @@ def render_page(
     return render(request, template, shell | (context or {}))
 
 
-def dashboard_items(order: int) -> Callable[[Items], Items]:
-    def register(items: Items) -> Items:
-        _ITEMS.append((order, items))
-        return items
-
-    return register
-
-
 def dashboard_panel(order: int) -> Callable[[Panel], Panel]:
     """The function returns rendered HTML, or nothing. Panels of a negative order stand above the items."""
 
@@ -145,10 +129,6 @@ def dashboard_panel(order: int) -> Callable[[Panel], Panel]:
         return panel
 
     return register
-
-
-def waiting_items(scope: Scope, today: date) -> list[Item]:
-    return [item for _order, items in sorted(_ITEMS, key=_first) for item in items(scope, today)]
 
 
 def dashboard(request: HttpRequest, today: date) -> dict[str, Any]:

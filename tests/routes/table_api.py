@@ -41,6 +41,7 @@ READING = {
         (OVERSEERS, OVERSEERS),
     ),
     "energy": (OWN, None),
+    "waiting": (STAFF, None),
     **dict.fromkeys(("findings", "months"), (OWN_STAFF, None)),
 }  # fmt: skip
 READING_APART = {"reports-journal": OWN_STAFF, "settings-bank": OVERSEERS}
