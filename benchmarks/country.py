@@ -20,7 +20,7 @@ from backoffice.demo.cast import BEG, Club, Plant, Point, Site, Use
 from core.days import VIENNA, Period
 from core.units import MILLION
 from members.models import Community, Member
-from meteringpoints.deliveries import store_readings
+from meteringpoints.deliveries import Arrival, store_all
 from meteringpoints.readings import Energies, Readings, Source
 
 MONTH = Period.month_of(date(2026, 5, 1))
@@ -96,13 +96,10 @@ class Country:
     def deliver(self, days: Period) -> None:
         """Store the days as if a report had been read for each community."""
         for club, figures in self.figures(days):
-            store_readings(
-                Readings(Source.REPORT, [each for series in figures.values() for each in series]),
-                name=f"{club.code}.xlsx",
-                content=f"{club.code}, {days}".encode(),
-                community=Community.objects.get(code=club.code),
-                now=morning_of(days.end),
-            )
+            readings = Readings(Source.REPORT, [each for series in figures.values() for each in series])
+            community = Community.objects.get(code=club.code)
+            report = Arrival(f"{club.code}.xlsx", f"{club.code}, {days}".encode(), readings, community)
+            store_all([report], now=morning_of(days.end))
 
     def messages(self, day: date, *, corrected: bool = False) -> Iterator[tuple[str, bytes]]:
         """A named XML message for each point and community. By name, they are in the order of the points."""

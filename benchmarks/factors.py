@@ -19,7 +19,7 @@ from core.days import Period, first_slot
 from core.inputs import InputFile
 from core.units import MILLION
 from members.models import Community, Member, VatStatus
-from meteringpoints.deliveries import store_readings
+from meteringpoints.deliveries import Arrival, store_all
 from meteringpoints.importing import import_energy
 from meteringpoints.models import MeteringPoint, Participation
 from meteringpoints.readings import Code, Quality, Readings, Series, Source
@@ -148,7 +148,7 @@ def measure() -> tuple[float, float]:
     for club in CLUBS:
         series = [each for point in points if club in point.site.factors for each in _series(point, MONTH)]
         readings = Readings(Source.REPORT, series)
-        store_readings(readings, name=club.code, content=b"", community=communities[club], now=NOW)
+        store_all([Arrival(club.code, b"", readings, communities[club])], now=NOW)
     with ProcessPoolExecutor(1, get_context("spawn"), django.setup) as process:
         proposal, seconds, peak_mb = process.submit(_propose).result()
     changed = sum(row.changes for row in proposal.rows)

@@ -12,7 +12,7 @@ from benchmarks.timing import best_times
 from core.days import Period, first_slot
 from core.tables import read_sheets
 from members.models import Community
-from meteringpoints.deliveries import store_readings
+from meteringpoints.deliveries import Arrival, store_all
 from meteringpoints.readers.report import read_report
 from meteringpoints.readings import Code, Quality, Series
 from meteringpoints.report_labels import SHEET_TITLE
@@ -59,7 +59,7 @@ def run(scratch: Scratch, points: int = 100) -> None:
     def import_report() -> None:
         readings = read_report("report.xlsx", next(read_sheets("report.xlsx", content, SHEET_TITLE)))
         now = datetime.now(UTC)
-        store_readings(readings, name="report.xlsx", content=content, community=communities.pop(), now=now)
+        store_all([Arrival("report.xlsx", content, readings, communities.pop())], now=now)
 
     def read_bare() -> None:
         CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(SHEET_TITLE).to_python()

@@ -58,20 +58,6 @@ class Stored:
     warnings: list[str] = field(default_factory=list)  # the reader's included
 
 
-def store_readings(
-    readings: Readings,
-    *,
-    name: str,
-    content: bytes,
-    community: Community | None,
-    now: datetime,
-    confirmed: bool = False,
-) -> Stored:
-    """`store_all` for one file."""
-    arrival = Arrival(name, content, readings, community)
-    return store_all([arrival], now=now, confirmed=confirmed)[0]
-
-
 @transaction.atomic
 def store_all(
     arrivals: Sequence[Arrival], *, now: datetime, confirmed: bool = False, keep_files: bool = True

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.days import first_slot, quarter_hours
 from core.units import to_millionths
-from meteringpoints.deliveries import store_readings
+from meteringpoints.deliveries import Arrival, store_all
 from meteringpoints.readings import Code, Quality, Readings, Series, Source
 
 NOW = datetime(2026, 12, 1, 6, tzinfo=UTC)
@@ -42,9 +42,7 @@ def store(series, *, community=None, created_at=None, now=NOW, confirmed=False):
     source = Source.XML if created_at else Source.REPORT if community else Source.TABLE
     name = f"delivery-{next(_serials)}"
     readings = Readings(source, list(series), created_at=created_at)
-    return store_readings(
-        readings, name=name, content=name.encode(), community=community, now=now, confirmed=confirmed
-    )
+    return store_all([Arrival(name, name.encode(), readings, community)], now=now, confirmed=confirmed)[0]
 
 
 def deliver(point, day, measured, *, community=None, shared=None, factored=None, quality=Quality.L1, **how):

@@ -12,7 +12,7 @@ from core import filestore
 from core.days import Period
 from core.errors import BadFile
 from meteringpoints import codec, merging
-from meteringpoints.deliveries import store_readings
+from meteringpoints.deliveries import Arrival, store_all
 from meteringpoints.merging import NeedsConfirmation
 from meteringpoints.models import CommunityDay, DaySeries, Delivery, MeteringPoint, ReplacedDay
 from meteringpoints.readings import Code, Quality, Readings, Source
@@ -59,17 +59,16 @@ class TestFiles:
     def test_a_file_imported_before_does_not_undo_a_later_one(self, club, point, for_club):
         community = club if for_club else None
         readings = Readings(Source.REPORT, [day_series(point, DAY, Code.MEASURED, "1")])
-        store_readings(readings, name="a", content=b"a", community=community, now=hours_ago(1))
+        store_all([Arrival("a", b"a", readings, community)], now=hours_ago(1))
         deliver(point, DAY, "2", community=community)
-        assert store_readings(readings, name="copy", content=b"a", community=community, now=NOW).repeated
+        assert store_all([Arrival("copy", b"a", readings, community)], now=NOW)[0].repeated
         assert DaySeries.objects.get().measured_ukwh == 96 * 2_000_000
 
     def test_a_message_is_known_by_sender_and_id(self, club):
         message = Readings(Source.XML, [], created_at=NOW, sender="AT009999", message_id="M1")
         messages = [(b"a", message), (b"b", message), (b"c", replace(message, sender="AT009998"))]
         assert [
-            store_readings(each, name="m", content=content, community=club, now=NOW).repeated
-            for content, each in messages
+            store_all([Arrival("m", content, each, club)], now=NOW)[0].repeated for content, each in messages
         ] == [False, True, False]
 
     def test_keeps_data_of_unknown_points(self, club):
