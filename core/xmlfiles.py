@@ -12,6 +12,7 @@ from core.text import decode
 Element = etree._Element
 
 _LATE_DECLARATION = re.compile(r"\A(\s+)(<\?xml\s[^>]*>)")
+_TOO_DEEP = etree.XPath("/*" * (limits.MOST_XML_DEPTH + 1), regexp=False)
 
 
 def is_xml(content: bytes) -> bool:
@@ -40,7 +41,7 @@ def parse_xml(name: str, content: bytes) -> Element:
             root = _parse_resaved(name, content)
     if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
         raise _has_doctype(name)
-    if too_deep := root.xpath("/*" * (limits.MOST_XML_DEPTH + 1)):
+    if too_deep := _TOO_DEEP(root):
         raise _too_deep(name, too_deep[0].sourceline)  # type: ignore[index, union-attr, arg-type]
     return root
 

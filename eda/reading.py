@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import TypeVar
 
 from django.core.exceptions import ValidationError
@@ -22,6 +23,7 @@ from eda.workdays import day_of
 T = TypeVar("T")
 _ROOTS = {"CMRequest", "CMNotification", "CMRevoke", "CPRequest", "CPNotification", "ECMPList"}
 _LONGEST_URL, _LONGEST_REASON = 200, 2000
+_FLAGS = re.IGNORECASE | re.ASCII | re.DOTALL
 
 
 def parse(name: str, content: bytes) -> Element:
@@ -80,7 +82,7 @@ class _Node:
         raise self._missing(tag)
 
     def find(self, path: str, convert: Callable[[str], T]) -> T | None:
-        found = self.element.find(re.sub(r"(\w+)", r"{*}\1", path))
+        found = self.element.find(_in_any_namespace(path))
         if found is None or not (text := (found.text or "").strip()):
             return None
         try:
@@ -97,6 +99,11 @@ class _Node:
 
     def _missing(self, tag: str) -> BadFile:
         return bad_element(self._name, self.element, _("The element %(tag)s is missing.") % {"tag": tag})
+
+
+@cache
+def _in_any_namespace(path: str) -> str:
+    return re.sub(r"(\w+)", r"{*}\1", path)
 
 
 def _header(directory: _Node, process: _Node) -> Header:
@@ -152,7 +159,7 @@ def _send_error(top: _Node) -> Content:
 
 
 def _matching(pattern: str, text: str) -> str:
-    if match := re.fullmatch(pattern, text, re.IGNORECASE | re.ASCII | re.DOTALL):
+    if match := re.fullmatch(pattern, text, _FLAGS):
         return match[1]
     raise ValueError
 

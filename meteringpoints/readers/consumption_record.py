@@ -41,9 +41,10 @@ def read_consumption_record(name: str, root: Element) -> Readings:
     if len({METER_CODES[code][0] for code in used}) > 1:
         cause = _("The message mixes the meter codes of a consumer and a producer: %(codes)s")
         raise bad_element(name, process, cause % {"codes": ", ".join(used)})
+    point = _point(name, process) if used else ""
     return Readings(
         Source.XML,
-        [_series(name, _point(name, process), code, parts) for code, parts in used.items()],
+        [_series(name, point, code, parts) for code, parts in used.items()],
         warnings,
         created_at=_created_at(name, _required(name, header, "DocumentCreationDateTime")),
         sender=_id(name, header, "Sender", "MessageAddress").upper(),
@@ -117,7 +118,7 @@ def _energy_data(name: str, process: Element) -> dict[str, list[Element]]:
 
 def _series(name: str, point: str, meter_code: str, parts: list[Element]) -> Series:
     blocks = [read_positions(name, data) for data in parts]
-    slots, ukwh, quality = (np.concatenate(column) for column in zip(*blocks, strict=True))
+    slots, ukwh, quality = blocks[0] if len(blocks) == 1 else map(np.concatenate, zip(*blocks, strict=True))
     if (slots[1:] <= slots[:-1]).any():
         distinct, first, same_as = np.unique(slots, return_index=True, return_inverse=True)
         for index in np.flatnonzero((ukwh != ukwh[first][same_as]) | (quality != quality[first][same_as]))[

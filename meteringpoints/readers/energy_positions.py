@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -31,6 +32,8 @@ _QUALITIES = {
 }
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,10}(?:\.[0-9]{0,18})?|\.[0-9]{1,18})")
 _SHORT_NUMBERS = re.compile(r"(?:-?[0-9]{1,6}+(?:\.[0-9]{0,6}+)?+;)*+")
+_APART = "\0"  # which no XML text can hold
+_LONGEST_REMEMBERED = 100_000  # characters of a column; a month's times have 77,000
 
 
 class _Unreadable(Exception):
@@ -44,12 +47,14 @@ def read_positions(name: str, data: Element) -> Positions:
         cause = _("The unit is “%(unit)s”; energy must come in KWH, MWH or GWH.") % {"unit": unit[:20]}
         raise bad_element(name, data, cause)
     columns = _Columns(name, data)
-    slots = columns.convert("DTF", _slot)
-    ends = columns.convert("DTT", _end_slot)
-    for index in np.flatnonzero((ends != 0) & (ends != slots + 1))[:1]:
-        raise columns.fault("DTT", index, _("The value that ends at “%(text)s” is not for a quarter hour."))
+    slots = columns.convert_recurring("DTF", _slot)
+    by_end = columns.convert_recurring("DTT", _slot_before)
+    if by_end.tobytes() != slots.tobytes():
+        for index in np.flatnonzero((by_end != 0) & (by_end != slots))[:1]:
+            cause = _("The value that ends at “%(text)s” is not for a quarter hour.")
+            raise columns.fault("DTT", index, cause)
     ukwh = _energies(columns, _KWH_PER_UNIT[unit])
-    return slots, ukwh, columns.convert("MM", _quality).astype(np.uint8)
+    return slots, ukwh, columns.convert_recurring("MM", _quality).astype(np.uint8)
 
 
 class _Columns:
@@ -72,6 +77,14 @@ class _Columns:
         except _Unreadable as cause:
             raise self.fault(tag, len(texts) - len(list(remaining)) - 1, str(cause)) from None
 
+    def convert_recurring(self, tag: str, read: Callable[[str], int]) -> NDArray[np.int64]:
+        """For times and qualities, whose whole column is the same in most of a day's messages."""
+        column = _APART.join(self.texts(tag))
+        if 0 < len(column) <= _LONGEST_REMEMBERED:
+            with suppress(_Unreadable):  # `convert` finds the place
+                return _converted(column, read)
+        return self.convert(tag, read)
+
     def fault(self, tag: str, index: int, cause: str) -> BadFile:
         entry = self._data[int(index)]
         element = entry.find(f"{{*}}{tag}")
@@ -89,6 +102,13 @@ def _texts_at(namespace: str, tag: str) -> etree.XPath:
     return etree.XPath(path, namespaces={"m": namespace}, smart_strings=False, regexp=False)
 
 
+@lru_cache(maxsize=64)
+def _converted(column: str, read: Callable[[str], int]) -> NDArray[np.int64]:
+    values = np.fromiter(map(read, column.split(_APART)), np.int64)
+    values.flags.writeable = False
+    return values
+
+
 @lru_cache(maxsize=40_000)  # a year's quarter hours
 def _slot(text: str) -> int:
     try:
@@ -104,8 +124,8 @@ def _slot(text: str) -> int:
 
 
 @lru_cache(maxsize=40_000)
-def _end_slot(text: str) -> int:
-    return _slot(text) if text else 0
+def _slot_before(end: str) -> int:
+    return _slot(end) - 1 if end else 0
 
 
 @lru_cache(maxsize=64)

@@ -1,5 +1,5 @@
 import re
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from hypothesis import given
@@ -82,6 +82,26 @@ def test_converts_units_exactly(unit, amount, ukwh):
 def test_the_whole_code_tells_the_direction(meter_code, direction, code):
     series = only_series(MESSAGE.replace("1-1:1.9.0 G.01", meter_code))
     assert (series.direction, series.code) == (direction, code)
+
+
+def test_a_message_that_differs_in_one_entry_from_the_last_keeps_its_own_values():
+    usual = only_series(MESSAGE)
+    moved = MESSAGE.replace("2026-03-02T00:00:00+01:00</cp:DTF>", "2026-03-01T23:45:00+01:00</cp:DTF>")
+    with pytest.raises(BadFile, match=r"EP 1, DTT: .* not for a quarter hour"):
+        read(moved)
+    other = only_series(
+        moved.replace("DTT>2026-03-02T00:15", "DTT>2026-03-02T00:00").replace("L1<", "L3<", 1)
+    )
+    assert (other.slots - usual.slots).tolist() == [-1] + [0] * 95
+    assert other.quality.tolist() == [Quality.L3] + [Quality.L1] * 95
+    assert usual.quality.tolist() == [Quality.L1] * 96
+
+
+def test_reads_a_series_of_two_months():
+    days = [record(day=DAY + timedelta(offset)).decode() for offset in range(1, 61)]
+    entries = "".join(re.search("<cp:EP>.*</cp:EP>", each)[0] for each in days)
+    slots = only_series(MESSAGE.replace("</cp:EnergyData>", f"{entries}</cp:EnergyData>")).slots
+    assert slots.tolist() == list(range(first_slot(DAY), first_slot(DAY + timedelta(61))))
 
 
 def test_an_unknown_code_is_only_warned_of():
