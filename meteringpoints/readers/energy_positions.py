@@ -64,9 +64,10 @@ class _Columns:
 
     def texts(self, tag: str) -> list[str]:
         """One text per entry; empty where the element is absent."""
-        texts = cast(list[str], _texts_at(self._namespace, tag)(self._data))
-        if len(texts) == len(self._data):
-            return texts
+        if self._namespace:
+            texts = cast(list[str], _texts_at(self._namespace, tag)(self._data))
+            if len(texts) == len(self._data):
+                return texts
         return [entry.findtext(f"{{*}}{tag}", "") for entry in self._data]
 
     def convert(self, tag: str, read: Callable[[str], int]) -> NDArray[np.int64]:
@@ -98,7 +99,8 @@ class _Columns:
 
 @lru_cache(maxsize=64)
 def _texts_at(namespace: str, tag: str) -> etree.XPath:
-    path = f"m:EP/m:{tag}[1]/text()"
+    """At most one text per entry, so that a full count means that none is missing."""
+    path = f"m:EP/m:{tag}[1]/text()[1]"
     return etree.XPath(path, namespaces={"m": namespace}, smart_strings=False, regexp=False)
 
 

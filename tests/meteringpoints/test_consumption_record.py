@@ -104,6 +104,17 @@ def test_reads_a_series_of_two_months():
     assert slots.tolist() == list(range(first_slot(DAY), first_slot(DAY + timedelta(61))))
 
 
+def test_an_amount_in_two_pieces_does_not_stand_in_for_a_missing_one():
+    text = MESSAGE.replace("0.250000", "1<cp:x/>2", 1).replace("<cp:BQ>0.250000</cp:BQ>", "", 1)
+    with pytest.raises(BadFile, match="EP 2, BQ: “” is not a number"):
+        read(text)
+
+
+def test_reads_a_series_without_a_namespace():
+    series = only_series(re.sub(r"cp:(EnergyData|EP|DTF|DTT|MM|BQ)\b", r"\1", MESSAGE))
+    assert series.ukwh.tolist() == [250_000] * 96
+
+
 def test_an_unknown_code_is_only_warned_of():
     readings = read(MESSAGE.replace("G.01", "G.09").replace("KWH", "KVARH"))
     assert readings.series == []
