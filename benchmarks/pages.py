@@ -11,6 +11,7 @@ from django.test import Client, override_settings
 from django.urls import reverse
 
 from api import tokens
+from backoffice.admin.month.ledgerwarnings import store_ledger_warnings
 from benchmarks import month
 from benchmarks.country import CLUB_POINTS, MONTH, morning_of
 from benchmarks.results import compare, show
@@ -81,6 +82,10 @@ def run(scratch: Scratch, points: int = 10_000) -> None:
         _Visitors(scratch.copy(month.corrected(scratch, size).database)) for size in (points, few)
     )
     with mock.patch("core.days.datetime", _Then):
+        show(f"the dashboard on a day without a night: {_percentile(large.visit('admin', 0, rounds))}")
+        for each in (large, small):
+            use(each.database)
+            store_ledger_warnings(month.TODAY)  # as the night does
         for area, urls in large.urls.items():
             ours, theirs = [], []
             for place, url in enumerate(urls):

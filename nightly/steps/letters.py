@@ -1,6 +1,7 @@
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from backoffice.admin.month.ledgerwarnings import store_ledger_warnings
 from invoices import finishing
 from invoices.models import Document
 from members.mail import Mail, send_due
@@ -40,4 +41,5 @@ def send_outbox(part: Part) -> Done:
 
 
 def send_digests(part: Part) -> Done:
+    store_ledger_warnings(part.night.day)
     return send_outbox(part) if queue_digests(part.night.day) else Done()

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from accounts.models import Account, Entry
 from backoffice.setupfile.loading import load_setup
+from backoffice.site.pages import waiting_items
 from banking.models import Batch, PayoutRequest
 from billing.extent import recent_and_in_turn
 from billing.models import BillingMonth
@@ -24,6 +25,7 @@ from members.references import payment_reference
 from membership.models import Application
 from nightly.bankinbox import folder
 from portal.signup import joining
+from staff.scope import Scope
 from tariffs.models import FeeRule
 from tests import factories as f
 from tests.banking.statementfiles import PAYER, elba
@@ -187,6 +189,15 @@ def test_staff_get_one_digest_a_day_for_their_own_communities_if_something_waits
     assert mail.to == [ours.email]
     assert "02.05.2024" in mail.subject
     assert "http://127.0.0.1:8000/admin/" in mail.body
+
+
+def test_the_dashboard_of_many_members_has_the_nights_count_of_low_balances(club, night, monkeypatch):
+    monkeypatch.setattr("backoffice.admin.month.ledgerwarnings.MOST_MEMBERS_ON_THE_SPOT", 1)
+    club.share(100)
+    scope, today = Scope.of(staff_user("auditor")), date(2024, 5, 2)
+    night(today)
+    texts = [item.text for item in waiting_items(scope, today)]
+    assert "Mitglieder mit knappem Guthaben: 1 (Stand: heutiger Nachtlauf)" in texts
 
 
 def test_a_night_costs_no_more_queries_with_a_longer_history(club, night):

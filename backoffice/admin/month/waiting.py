@@ -1,54 +1,37 @@
 """What waits for staff. Nothing here needs a request, so a mail can list the same items."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
-from django.core.cache.backends.locmem import LocMemCache
 from django.core.paginator import Paginator
 from django.db.models import Exists, Model, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
-from accounts.models import Entry
 from backoffice.admin.month.choosing import link
+from backoffice.admin.month.ledgerwarnings import ledger_warnings, low_days, low_reaches
 from backoffice.site.pages import Item, Menu, Section, dashboard_items, render_page, staff_page
 from banking.models import PayoutRequest
 from billing.margins import losing_tariffs
 from billing.missingprices import SHEET_WARNING, PriceGaps
 from billing.models import BillingMonth, ErasureRequest
 from billing.monthstates import Stage, month_states
-from billing.reach import Reach, reaches
-from billing.taxes import Level, turnovers
 from core import formats
 from core.days import Period, add_months, vienna_today
-from core.units import rounded_eur
-from members.models import VatStatus
 from members.outbox import Mail
 from membership import grid
 from membership.models import Enrolment
 from staff.jobs.running import give_up_dead_jobs
 from staff.models import Job
 from staff.scope import Scope
-from tariffs.models import MarketPrice, OemagPrice, Rate
-from tariffs.rates import Rates
+from tariffs.models import MarketPrice, OemagPrice
 
-T = TypeVar("T")
 Tone = Literal["info", "warning", "error"]
 
 _FAILURES_SHOWN_FOR = timedelta(days=14)
 _MOST_NAMED = 3
-# In memory: writing to the shared cache would make the dashboard wait for a job that holds SQLite's lock.
-_figures = LocMemCache("dashboard", {"TIMEOUT": 120})
-
-
-def _briefly_cached(compute: Callable[[Scope, date], T], scope: Scope, today: date) -> T:
-    """For sums over the ledger. Any new entry makes them stale at once."""
-    latest = Entry.objects.order_by("pk").values_list("pk", "recorded_at").last()
-    key = f"{compute.__name__}:{hash((scope.community_ids, scope.member_id, today, latest, get_language()))}"
-    found: Any = _figures.get_or_set(key, lambda: compute(scope, today))
-    return found
 
 
 def _list_of(model: type[Model], **query: object) -> str:
@@ -142,33 +125,16 @@ def _named(warnings: list[str], url: str) -> Iterator[Item]:
 
 @dashboard_items(50)
 def money(scope: Scope, today: date) -> Iterator[Item]:
-    if low := _briefly_cached(_low_reaches, scope, today):
-        yield Item(f"{_('Members with a low balance')}: {len(low)}", link("admin-low-balances"))
+    found = ledger_warnings(scope, today)
+    as_of = _("(as of today's night run)") if found.is_from_the_night else ""
+    if found.low_balances:
+        text = f"{_('Members with a low balance')}: {found.low_balances} {as_of}"
+        yield Item(text.strip(), link("admin-low-balances"))
     payouts = scope.all(PayoutRequest).filter(state=PayoutRequest.State.OPEN)
     yield from _counted(_("Payouts requested"), payouts, state__exact=PayoutRequest.State.OPEN)
     yield from _counted(_("Erasures requested"), scope.all(ErasureRequest))
-    yield from _named(_briefly_cached(_turnover_warnings, scope, today), link("admin-report-turnover"))
-
-
-def _turnover_warnings(scope: Scope, today: date) -> list[str]:
-    exempt = scope.communities().filter(vat_statuses__status=VatStatus.Status.EXEMPT).distinct()
-    found = [each for each in turnovers(list(exempt), today.year) if each.warning]
-    return [each.warning for each in sorted(found, key=lambda each: each.level is Level.NEAR)]
-
-
-def _low_days(today: date) -> int:
-    return int(Rates().on(Rate.Kind.REMINDER_DAYS, today))
-
-
-def _low_reaches(scope: Scope, today: date) -> list[tuple[int, Reach]]:
-    """Member ids, the deepest in debt first."""
-    days = _low_days(today)
-    low = [
-        (member_id, reach)
-        for member_id, reach in reaches(scope.members(), today).items()
-        if rounded_eur(reach.left_ueur) < 0 or (reach.days is not None and reach.days < days)
-    ]
-    return sorted(low, key=lambda each: (each[1].days or 0, each[1].left_ueur))
+    turnover = [f"{warning} {as_of}".strip() for warning in found.turnover]
+    yield from _named(turnover, link("admin-report-turnover"))
 
 
 _LOW = gettext_lazy("Low balances")
@@ -176,8 +142,8 @@ _LOW = gettext_lazy("Low balances")
 
 @staff_page("low-balances/", "admin-low-balances", menu=Menu(Section.MEMBERS, 80, "battery_low", _LOW))
 def low_balances(request: HttpRequest, scope: Scope) -> HttpResponse:
-    page = Paginator(_low_reaches(scope, vienna_today()), 100).get_page(request.GET.get("page"))
+    page = Paginator(low_reaches(scope, vienna_today()), 100).get_page(request.GET.get("page"))
     members = scope.members().in_bulk([member_id for member_id, _reach in page])
     rows = [(members[member_id], reach) for member_id, reach in page]
-    context = {"page": page, "rows": rows, "days": _low_days(vienna_today())}
+    context = {"page": page, "rows": rows, "days": low_days(vienna_today())}
     return render_page(request, "backoffice/month/low_balances.html", _LOW, context)
