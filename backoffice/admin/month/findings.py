@@ -113,9 +113,8 @@ def findings(request: HttpRequest, scope: Scope) -> HttpResponseBase:
             if state.findings or (state.lacking and state.is_over)
         ]
         states.sort(key=lambda each: (not each[1].findings, each[1].month, each[0].code))
-        return render_page(
-            request, "backoffice/month/findings_overview.html", _("Findings"), {"states": states}
-        )
+        page = Paginator(states, FINDINGS_SHOWN).get_page(request.GET.get("page"))
+        return render_page(request, "backoffice/month/findings_overview.html", _("Findings"), {"page": page})
     choice = FindingsFilter.chosen_in(request, scope)
     community, kind = choice.cleaned_data["community"], choice.cleaned_data["kind"]
     if "excel" in request.GET:

@@ -24,7 +24,7 @@ from core.days import Period, add_months, vienna_today
 from members.models import Community
 from staff.scope import Scope
 
-MONTHS_SHOWN, POINTS_SHOWN = 5, 50
+MONTHS_SHOWN, COMMUNITIES_SHOWN, POINTS_SHOWN = 5, 15, 50
 _ON_DASHBOARD = {"months": 3, "communities": 10}
 
 
@@ -62,11 +62,12 @@ _DAY_MARKS: dict[str, Mark] = {
 _LEGEND = [*dict.fromkeys(_DAY_MARKS.values()), _MISMATCH, _UNPRICED, _UNSETTLED]
 
 
-def _community_grid(scope: Scope, today: date, back: int, count: int) -> dict[str, Any]:
-    """Newest month first, and first the communities whose most urgent month is the most urgent."""
+def _community_grid(
+    scope: Scope, today: date, months: list[date], per_page: int, number: str | None = None
+) -> dict[str, Any]:
+    """A page of communities. First come those whose most urgent month is the most urgent."""
     communities = list(scope.communities())
     states = month_states([each.pk for each in communities], today)
-    months = [add_months(today, -back - offset) for offset in range(count)]
     waiting = defaultdict(list)
     for state in states.values():
         if state.needs_attention:
@@ -83,26 +84,34 @@ def _community_grid(scope: Scope, today: date, back: int, count: int) -> dict[st
         cells = [(month, state, state and STAGE_MARKS[state.stage]) for month, state in shown]
         return {"community": community, "cells": cells, "older": older}
 
+    page = Paginator(sorted(communities, key=urgency), per_page).get_page(number)
     return {
         "months": months,
-        "rows": [row(community) for community in sorted(communities, key=urgency)],
+        "page": page,
+        "in_all": len(communities),
+        "rows": [row(community) for community in page],
         "needing": sum(bool(each) for each in waiting.values()),
         "has_older": any(month < months[-1] for _community_id, month in states),
     }
 
 
+def _newest_first(today: date, count: int, back: int = 0) -> list[date]:
+    return [add_months(today, -back - offset) for offset in range(count)]
+
+
 @dashboard_panel(10)
 def months_panel(request: HttpRequest, scope: Scope, today: date) -> str:
-    grid = _community_grid(scope, today, 0, _ON_DASHBOARD["months"])
-    grid |= {"in_all": len(grid["rows"]), "rows": grid["rows"][: _ON_DASHBOARD["communities"]]}
+    shown = _newest_first(today, _ON_DASHBOARD["months"])
+    grid = _community_grid(scope, today, shown, _ON_DASHBOARD["communities"])
     return render_to_string("backoffice/month/panel.html", grid) if grid["rows"] else ""
 
 
 @staff_page("months/", "admin-months", menu=Menu(Section.START, 10, "calendar_month", _("Months")))
 def months(request: HttpRequest, scope: Scope) -> HttpResponse:
-    page = Paginator(range(200), 1).get_page(request.GET.get("page")).number
-    grid = _community_grid(scope, vienna_today(), (page - 1) * MONTHS_SHOWN, MONTHS_SHOWN)
-    context = grid | {"in_all": len(grid["rows"]), "number": page}
+    today, number = vienna_today(), Paginator(range(200), 1).get_page(request.GET.get("months")).number
+    shown = _newest_first(today, MONTHS_SHOWN, back=(number - 1) * MONTHS_SHOWN)
+    grid = _community_grid(scope, today, shown, COMMUNITIES_SHOWN, request.GET.get("page"))
+    context = grid | {"number": number}
     return render_page(request, "backoffice/month/months.html", _("Months"), context)
 
 

@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from backoffice.site.pages import waiting_items
 from billing.monthstates import month_states
+from core.days import add_months
 from members.outbox import Mail
 from staff.models import Job
 from staff.scope import Scope
@@ -92,6 +93,29 @@ def test_clubs_that_need_attention_come_first(as_staff, disputed):
     f.CommunityFactory(code="a-quiet-one")
     rows = as_staff().get("/admin/months/").context["rows"]
     assert (rows[0]["community"], rows[0]["older"]) == (disputed.community, [APRIL.start])
+
+
+def test_communities_and_months_are_paged_independently(as_staff, disputed, monkeypatch):
+    monkeypatch.setattr("backoffice.admin.month.grids.COMMUNITIES_SHOWN", 2)
+    quiet = [f.CommunityFactory(code=code, name=code) for code in "ab"]
+    client = as_staff()
+    first, second = (client.get(f"/admin/months/{query}") for query in ("", "?page=2&months=2"))
+    assert [row["community"] for row in first.context["rows"]] == [disputed.community, quiet[0]]
+    assert [row["community"] for row in second.context["rows"]] == quiet[1:]
+    assert second.context["months"][0] == add_months(first.context["months"][-1], -1)
+    assert "attention: 1 of 3" in second.text
+    assert 'href="?page=1&amp;months=2"' in second.text
+    assert 'href="?page=2&amp;months=1"' in second.text
+
+
+def test_the_overview_of_findings_is_paged(as_staff, disputed, monkeypatch):
+    monkeypatch.setattr("backoffice.admin.month.findings.FINDINGS_SHOWN", 1)
+    without_data = Club(last_day=None).community
+    client = as_staff()
+    first, second = (client.get(f"/admin/findings/?page={number}") for number in (1, 2))
+    assert [community for community, _state in first.context["page"]] == [disputed.community]
+    assert [community for community, _state in second.context["page"]] == [without_data]
+    assert 'href="?page=2"' in first.text
 
 
 def test_each_day_of_a_point_has_a_sign(as_staff, disputed):
