@@ -92,9 +92,15 @@ class ScopedAdmin(_Scoped, OperationsAdmin):
 
     def get_search_results(self, request: HttpRequest, rows: QuerySet[Any], text: str) -> tuple[Any, bool]:
         scope, paths = scope_of(request), self.get_search_fields(request)
-        for term in text.replace("\0", "").split()[:_MOST_SEARCH_TERMS] if paths else ():
-            rows = rows.filter(reduce(or_, (containing(scope, self.model, path, term) for path in paths)))
-        return rows, False
+        terms = text.replace("\0", "").split()[:_MOST_SEARCH_TERMS]
+        if not (paths and terms):
+            return rows, False
+        found = rows
+        for term in terms:
+            found = found.filter(reduce(or_, (containing(scope, self.model, path, term) for path in paths)))
+        # No index finds a part of a text. The list would read all rows twice, to count and to show them.
+        keys = list(found.order_by().values_list("pk", flat=True)[: self.list_per_page + 1])
+        return found if len(keys) > self.list_per_page else rows.filter(pk__in=keys), False
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         try:

@@ -47,6 +47,15 @@ def test_search(treasurer, club, member, text):
     assert treasurer.found(Member, q=text) == [wanted]
 
 
+@pytest.mark.parametrize("count", [0, 2, 3, 4])
+def test_a_search_counts_all_that_it_finds_also_beyond_a_page(boss, monkeypatch, count):
+    monkeypatch.setattr("backoffice.admin.members.MemberAdmin.list_per_page", 2)
+    wanted = [MemberFactory(number=f"471{place}", name="Mira Eigenbrot") for place in range(count)]
+    MemberFactory(name="Otto Anders")
+    listed = boss.client.get("/admin/members/member/?q=eigen").context["cl"]
+    assert (listed.result_count, list(listed.result_list)) == (count, wanted[:2])
+
+
 def test_the_page_takes_no_query_per_row(boss):
     books = Club(first_day=date(2024, 4, 30), last_day=None)
     member, community = books.consumer.member, books.community
