@@ -13,7 +13,7 @@ from django.db import connection
 
 @dataclass(frozen=True)
 class Time:
-    """In seconds. `processor` includes that of a PostgreSQL server on this machine, if it runs Linux."""
+    """In seconds. `processor` includes ended child processes, and on Linux a local PostgreSQL server."""
 
     clock: float = 0
     processor: float = 0
@@ -44,10 +44,12 @@ def peak_megabytes() -> int:
 
 
 def _processor_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    own = time.process_time() + children.ru_utime + children.ru_stime
     if connection.vendor == "postgresql":
         connection.ensure_connection()
         backend = Path("/proc", str(connection.connection.info.backend_pid))
         with suppress(OSError):
             if (backend / "comm").read_text().startswith("postgres"):
-                return time.process_time() + int((backend / "schedstat").read_text().split()[0]) / 1e9
-    return time.process_time()
+                return own + int((backend / "schedstat").read_text().split()[0]) / 1e9
+    return own

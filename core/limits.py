@@ -1,6 +1,7 @@
 """The limits on all input. `docs/tables.md` works out what a community of 10,000 points needs."""
 
 import io
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
@@ -44,7 +45,8 @@ def refusing_lack_of_memory(name: str) -> Iterator[None]:
     """For a file within the limits on a machine that is too small for it."""
     try:
         yield
-    except MemoryError:
+    except MemoryError as fault:
+        traceback.clear_frames(fault.__traceback__)  # they hold what filled the memory
         raise BadFile(name, "", _("There is not enough memory for this file. Split it.")) from None
 
 

@@ -7,6 +7,9 @@ from collections.abc import Iterator
 from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
+from core import limits
+
+_MOST_PART_BYTES = 100 * limits.MEGABYTE  # the longest member list takes about half of it
 _BUILT_IN = {"9", "10"}  # the formats 0% and 0.00%
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
 
@@ -41,10 +44,14 @@ def _part_of(archive: ZipFile, title: str) -> str:
 
 def _elements(archive: ZipFile, part: str, wanted: str) -> Iterator[tuple[str, dict[str, str]]]:
     """The parent's name and the attributes of each such element, all without prefixes."""
+    if archive.getinfo(part).file_size > _MOST_PART_BYTES:
+        raise ValueError
     path, found = [""], []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         path.append(tag.rpartition(":")[2])
+        if len(path) > limits.MOST_XML_DEPTH:
+            raise ValueError
         if path[-1] == wanted:
             found.append((path[-2], {name.rpartition(":")[2]: text for name, text in attributes.items()}))
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from core.cells import BadCell, Cell, decimal_mark, parse_decimal, text_of
 from core.errors import BadFile
+from core.limits import refusing_lack_of_memory
 from core.tables import Sheet, cell_address
 from core.units import MILLION
 from meteringpoints.readers.report_layout import (
@@ -35,7 +36,8 @@ def is_report(sheet: Sheet) -> bool:
 
 
 def read_report(name: str, sheet: Sheet) -> Readings:
-    return _Reader(name, sheet).read()
+    with refusing_lack_of_memory(name):
+        return _Reader(name, sheet).read()
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from core.days import SLOT_SECONDS, VIENNA
 from core.errors import BadFile, refuse_all
 from core.headers import Table, find_table, fold
 from core.identifiers import clean_metering_point
+from core.limits import refusing_lack_of_memory
 from core.tables import Sheet
 from core.units import MILLION, to_millionths
 from meteringpoints.readings import MOST_UKWH, Code, Quality, Readings, Series, Source
@@ -51,6 +52,11 @@ def is_table(sheet: Sheet) -> bool:
 
 
 def read_table(name: str, sheet: Sheet) -> Readings:
+    with refusing_lack_of_memory(name):
+        return _read(name, sheet)
+
+
+def _read(name: str, sheet: Sheet) -> Readings:
     if not (table := find_table(name, sheet, _HEADINGS)):
         raise BadFile(name, sheet.title, _("No row has the headings metering_point, start and kwh."))
     time_keys: list[str] = [key for key in ("date", "start") if key in table.columns] or ["start"]

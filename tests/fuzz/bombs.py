@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile
 
 from core.limits import MEGABYTE
+from core.tables import cell_address
 from tests.core.test_tables import opendocument, workbook, zipped
 
 SHEET, STRINGS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"
@@ -48,6 +49,13 @@ def _parts():
 def _sheet(rows, strings="<sst><si><t>x</t></si></sst>", before=""):
     sheet = f"<worksheet>{before}<sheetData>{rows}</sheetData></worksheet>"
     return zipped(_parts() | {SHEET: sheet, STRINGS: strings})
+
+
+def _full_sheet(height, width, text):
+    letters = [cell_address(0, column)[:-1] for column in range(width)]
+    row = "".join(f'<c r="{column}#" t="s"><v>0</v></c>' for column in letters)
+    rows = "".join(f'<row r="#">{row}</row>'.replace("#", str(number + 1)) for number in range(height))
+    return _sheet(rows, f"<sst><si><t>{text}</t></si></sst>")
 
 
 def _ballast(megabytes):
@@ -111,13 +119,23 @@ TABLES = {
     "far cell": (lambda: _sheet(_FIRST + '<row><c r="XFD1048576"><v>1</v></c></row>'), "too many cells"),
     "far cell, spelt oddly": (
         lambda: _sheet(_FIRST + "<row><c\nr = 'xfd1048576'><v>1</v></c></row>"),
-        "memory",
+        "too many cells",
     ),
     "far row": (
         lambda: _sheet(_FIRST + f'<row r="1048576">{"<c><v>1</v></c>" * 999}</row>'),
+        "too many cells",
+    ),
+    "understated dimension": (
+        lambda: _sheet(
+            _FIRST + '<row><c r="XFD1048576"><v>1</v></c></row>', before='<dimension ref="A1:B2"/>'
+        ),
+        "too many cells",
+    ),
+    "far cell that calamine would allocate": (
+        lambda: _sheet(_FIRST + "<row><c r='CU999999'><v>1</v></c></row>"),
         "memory",
     ),
-    # Only the table is missing here: what a workbook declares of its size is not believed.
+    # Only the table is missing here: a large size that a workbook declares is not believed.
     "declared dimension": (lambda: _sheet(_FIRST, before='<dimension ref="A1:XFD1048576"/>'), "This is no"),
     "declared strings": (lambda: _sheet(_FIRST, '<sst uniqueCount="4000000000"></sst>'), "This is no"),
     "many strings": (
@@ -128,6 +146,7 @@ TABLES = {
         lambda: _sheet(f"<row>{_SHARED * 99}</row>" * 999, f"<sst><si><t>{'x' * 30_000}</t></si></sst>"),
         "memory",
     ),
+    "full sheet within the limits": (lambda: _full_sheet(2_000, 300, "x" * 1_900), "memory"),
     "repeated OpenDocument text": (lambda: _opendocument("x" * 30_000, 1_000_000), "memory"),
 }
 TOML = {

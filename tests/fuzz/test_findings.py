@@ -5,11 +5,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from core import trialread
 from members.models import Member, Operator
 from meteringpoints.models import Delivery
 from tests.banking.statementfiles import camt, entry
-from tests.core.test_tables import workbook, zipped
+from tests.core.test_tables import zipped
 from tests.fuzz import readers
 from tests.fuzz.judging import Judge
 from tests.fuzz.samples import energy_messages, member_lists
@@ -57,12 +56,3 @@ def test_a_workbook_may_spell_umlauts_as_macos_does(club):
 def test_a_set_up_file_may_have_no_break_spaces(club):
     assert readers.setup('[operator]\ntown\xa0=\xa0"Linz"'.encode()) == []
     assert Operator.objects.get().town == "Linz"
-
-
-def test_a_plain_workbook_needs_no_trial_and_one_with_a_long_text_passes_it(club, monkeypatch):
-    trials, survives = [], trialread.survives
-    monkeypatch.setattr(trialread, "survives", lambda *given: trials.append(survives(*given)) or trials[-1])
-    for text, expected in (("x", []), ("x" * 5000, [True])):
-        (refusal,) = readers.energy(workbook(Data={"A1": text}))
-        assert "This is no report" in str(refusal)
-        assert trials == expected

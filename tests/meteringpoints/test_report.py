@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from unittest.mock import Mock
 
 import pytest
 
@@ -209,3 +210,9 @@ def test_refuses_hourly_rows():
 def test_refuses_a_report_without_values():
     with pytest.raises(BadFile, match="no values"):
         read(counting(DAY)[:FIRST])
+
+
+def test_refuses_a_report_whose_arrays_find_no_memory(monkeypatch):
+    monkeypatch.setattr("meteringpoints.readers.report._to_ukwh", Mock(side_effect=MemoryError))
+    with pytest.raises(BadFile, match=r"report\.xlsx: There is not enough memory"):
+        read(counting(DAY))

@@ -1,4 +1,5 @@
 from datetime import date, time
+from unittest.mock import Mock
 
 import pytest
 
@@ -84,3 +85,9 @@ def test_refuses_a_value_without_a_point():
 
 def test_a_member_list_is_not_a_table_of_readings():
     assert not is_table(Sheet("", [["Mitglied", "Zählpunkt", "von"]]))
+
+
+def test_refuses_a_table_whose_arrays_find_no_memory(monkeypatch):
+    monkeypatch.setattr("meteringpoints.readers.table._without_repeats", Mock(side_effect=MemoryError))
+    with pytest.raises(Refused, match="file: There is not enough memory"):
+        read(f"{ONE};04.05.2026 00:15;1;L1")
