@@ -23,4 +23,5 @@ UNFOLD = {
     "THEME": "light",
     "COLORS": {"primary": {str(weight): colour for weight, colour in _GREENS.items()}},
     "STYLES": ["/static/backoffice/admin.css"],
+    "SCRIPTS": ["/static/backoffice/admin.js"],
 }

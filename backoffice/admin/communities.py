@@ -12,6 +12,7 @@ from django.utils.translation import ngettext
 from backoffice.site.access import scope_of
 from backoffice.site.bases import ScopedAdmin, ScopedInline
 from backoffice.site.forms import PartyForm, StaffForm
+from backoffice.site.numbers import WholeField
 from backoffice.site.operations import ROW, SELECTION, operation
 from backoffice.site.pages import Menu, Section
 from core.days import vienna_today
@@ -66,7 +67,7 @@ class ClubsForm(StaffForm):
         label=_("grid operator"),
         help_text=_("Its ID, with which its metering points begin, such as AT003000."),
     )
-    count = forms.IntegerField(label=_("Highest RID"), min_value=1, max_value=admission.MOST_RID, initial=140)
+    count = WholeField(label=_("Highest RID"), min_value=1, max_value=admission.MOST_RID, initial=140)
 
 
 @admin.register(Association)

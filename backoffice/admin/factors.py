@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from backoffice.memberadmin.fields import day_field
 from backoffice.site.forms import StaffForm
+from backoffice.site.numbers import NumberField, WholeField
 from backoffice.site.pages import Menu, Section, render_page, staff_page, writers
 from billing.factors.newcomers import applicants, newcomer_of
 from billing.factors.proposal import Wishes
@@ -41,14 +42,14 @@ class WishesForm(StaffForm):
     )
     first_day = day_field(_("first day"), initial=lambda: vienna_today() - _USUAL_PERIOD)
     last_day = day_field(_("last day"), initial=lambda: vienna_today() - ONE_DAY)
-    coverage_target = forms.IntegerField(
+    coverage_target = WholeField(
         label=_("target for the coverage of small consumers in %"),
         help_text=_("Without a target, no large consumer is cut."),
         min_value=1,
         max_value=100,
         required=False,
     )
-    sales_target = forms.IntegerField(
+    sales_target = WholeField(
         label=_("target for the sales of small plants in %"),
         help_text=_("Without a target, no large plant is cut."),
         min_value=1,
@@ -66,7 +67,7 @@ class WishesForm(StaffForm):
         choices=[("", _("consumption")), *MeteringPoint.Plant.choices],
         required=False,
     )
-    size = forms.DecimalField(
+    size = NumberField(
         label=_("size of the new point"),
         help_text=_("kW of a plant, or kWh a year of a consumer. Leave it empty if nobody is to join."),
         min_value=Decimal("0.001"),

@@ -24,7 +24,10 @@ class TokenForm(StaffForm):
     can_write = forms.BooleanField(label=_("The token may make changes"), required=False)
     reaches_all = forms.BooleanField(label=_("It is for all communities"), required=False)
     communities = forms.ModelMultipleChoiceField(
-        Community.objects.all(), label=_("Or only for these communities"), required=False
+        Community.objects.all(),
+        label=_("Or only for these communities"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
     member = forms.ModelChoiceField(
         Member.objects.all(),

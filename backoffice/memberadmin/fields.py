@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from backoffice.site.forms import PartyFields, StaffForm
+from backoffice.site.numbers import number_options
 from core.days import vienna_today
 from core.identifiers import clean_metering_point
-from core.units import plain
 from members.models import Community, Member
 from membership.data import PointData
 from membership.recording import Terms
@@ -52,16 +52,13 @@ class FieldsForm(PartyFields, StaffForm):
         """Add a model's fields with their validators, filled in from the row `of`."""
         for name in names:
             source: Any = model._meta.get_field(name)
-            is_decimal = source.get_internal_type() == "DecimalField"
-            field = self.fields[name] = source.formfield(localize=is_decimal, **changes)
+            field = self.fields[name] = source.formfield(**number_options(source), **changes)
             if name in ("iban", "uid"):
                 self.fields[name] = forms.CharField(label=field.label, max_length=100, required=False)
             else:
                 field.validators += [each for each in source.validators if each not in field.validators]
             if of:
-                value = getattr(of, name)
-                # Stored as 10.000, which would read as ten thousand.
-                self.initial[name] = plain(value) if is_decimal and value else value
+                self.initial[name] = getattr(of, name)
 
     def take_person(self) -> None:
         self.take(Member, "number", required=False, help_text=_("Leave it empty for the next free one."))

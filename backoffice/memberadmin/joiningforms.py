@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from backoffice.memberadmin.fields import TERMS, FieldsForm, day_field, tariffs_of
 from backoffice.site.forms import StaffForm
+from backoffice.site.numbers import WholeField
 from members.models import Community
 from membership.admission import MOST_RID
 from membership.data import Package
@@ -38,7 +39,7 @@ class AdmissionForm(FieldsForm):
 
 
 class RidForm(StaffForm):
-    rid = forms.IntegerField(label=_("RID"), min_value=1, max_value=MOST_RID)
+    rid = WholeField(label=_("RID"), min_value=1, max_value=MOST_RID)
 
 
 class SideAgreementForm(StaffForm):

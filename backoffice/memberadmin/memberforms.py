@@ -13,6 +13,7 @@ from accounts.balances import balances
 from accounts.models import Entry
 from backoffice.memberadmin.fields import PERSON, FieldsForm, day_field
 from backoffice.site.forms import StaffForm
+from backoffice.site.numbers import NumberField
 from billing.byhand import THROUGH_THE_BANK, Purpose
 from billing.notice import earliest_last_day
 from billing.payable import payable
@@ -24,10 +25,8 @@ from staff.scope import Scope
 from staff.sharing import running_spans
 
 
-def amount_field(minimum: Decimal | int = CENT) -> forms.DecimalField:
-    return forms.DecimalField(
-        label=_("Amount in euros"), min_value=minimum, max_digits=10, decimal_places=2, localize=True
-    )
+def amount_field(minimum: Decimal | int = CENT) -> NumberField:
+    return NumberField(label=_("Amount in euros"), min_value=minimum, max_digits=10, decimal_places=2)
 
 
 class NewMemberForm(FieldsForm):

@@ -21,6 +21,7 @@ from backoffice.site.access import scope_of
 from backoffice.site.columns import column
 from backoffice.site.filters import containing, scoped_filter
 from backoffice.site.history import in_words
+from backoffice.site.numbers import number_options
 from backoffice.site.operations import OperationsAdmin
 from backoffice.site.pages import Menu, render_page
 from core.errors import Refused
@@ -40,6 +41,7 @@ class _Scoped:
         return scope_of(request).restrict(super().get_queryset(request))  # type: ignore[misc]
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        kwargs = number_options(db_field) | kwargs
         field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
         if field and db_field.name in self.help_texts:
             field.help_text = self.help_texts[db_field.name]

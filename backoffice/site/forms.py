@@ -9,6 +9,8 @@ from core.errors import Refused
 from core.identifiers import clean_iban, clean_uid
 from staff.scope import Scope
 
+# Without the limits, a browser takes a year typed as "27" for the year 27.
+_DATE = {"type": "date", "min": "1900-01-01", "max": "2099-12-31"}
 # The first that fits holds.
 _CLASSES: list[tuple[Any, list[str]]] = [
     (forms.RadioSelect | forms.CheckboxSelectMultiple, ["choices"]),
@@ -44,7 +46,7 @@ class StaffForm(forms.Form):
             if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
                 field.queryset = scope.restrict(field.queryset)
             if type(field.widget) is forms.DateInput:
-                field.widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+                field.widget = forms.DateInput(_DATE, format="%Y-%m-%d")
             if isinstance(field.widget, forms.Textarea) and field.widget.attrs["rows"] == "10":
                 field.widget.attrs["rows"] = 3
             if isinstance(field.widget, forms.FileInput):

@@ -17,6 +17,7 @@ from backoffice.admin.month.closing import no_mail_field
 from backoffice.site.access import scope_of
 from backoffice.site.bases import ReadOnlyAdmin
 from backoffice.site.forms import StaffForm
+from backoffice.site.numbers import NumberField, WholeField
 from backoffice.site.operations import LIST, operation
 from backoffice.site.pages import Menu, Section, operators
 from billing import pool
@@ -38,15 +39,15 @@ class FeesForm(StaffForm):
 
 
 class YearForm(CommunityForm):
-    year = forms.IntegerField(
+    year = WholeField(
         label=_("Year"), min_value=2000, max_value=2099, initial=lambda: vienna_today().year - 1
     )
 
 
 class PoolForm(CommunityForm):
     open_choice = None
-    amount_eur = forms.DecimalField(
-        label=_("Amount in euros"), max_digits=9, decimal_places=2, min_value=Decimal("0.01"), localize=True
+    amount_eur = NumberField(
+        label=_("Amount in euros"), max_digits=9, decimal_places=2, min_value=Decimal("0.01")
     )
     payee = forms.ChoiceField(
         label=_("Goes to"),
