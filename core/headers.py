@@ -23,6 +23,11 @@ def fold(cell: Cell) -> str:
     return re.sub(r"[\W_]", "", text_of(cell).casefold().translate(_UMLAUTS))
 
 
+def is_sum_label(cell: Cell) -> bool:
+    """Whether people or their spreadsheet would label a row of sums like this."""
+    return bool(re.search("summe|ergebnis|^gesamt|^total", fold(cell)))
+
+
 def keys_by_spelling(aliases: Aliases) -> dict[str, str]:
     return {fold(spelling): key for key, others in aliases.items() for spelling in (key, *others)}
 

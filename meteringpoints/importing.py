@@ -178,13 +178,12 @@ def _read(name: str, content: bytes) -> tuple[Readings, list[str]]:
         return readings, []
     sheets = read_sheets(name, content, prefer="Energiedaten")
     for sheet in sheets:
-        if is_report(sheet):
-            return read_report(name, sheet), []
-        if is_table(sheet):
+        if is_report(sheet) or is_table(sheet):
+            readings = read_report(name, sheet) if is_report(sheet) else read_table(name, sheet)
             left_out = _(
                 "The sheet “%(title)s” was not read. Save each table of readings as a file of its own."
             )
-            return read_table(name, sheet), [left_out % {"title": s.title} for s in sheets if is_table(s)]
+            return readings, [left_out % {"title": s.title} for s in sheets if is_report(s) or is_table(s)]
     cause = _(
         "This is no report of the EDA portal, no ConsumptionRecord, and no table with the columns "
         "metering_point, start and kwh."

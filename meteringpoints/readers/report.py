@@ -61,7 +61,7 @@ class _Reader:
     def read(self) -> Readings:
         pieces: dict[tuple[str, str, Code], list[_Piece]] = defaultdict(list)
         for block in self.blocks:
-            columns = list(find_columns(self.name, self.sheet, block, self.warnings))
+            columns = find_columns(self.name, self.sheet, block, self.warnings)
             slots = read_slots(self.name, self.sheet, block, columns)
             cells = list(zip(*(self.sheet.rows[row] for row in block.rows), strict=True))
             for column in columns:
@@ -98,9 +98,9 @@ class _Reader:
             place = cell_address(block.rows[too_large.argmax()], column.index)
             raise BadFile(self.name, place, _("A quarter hour cannot have more than 100,000 kWh."))
         quality = present * np.uint8(Quality.UNRATED)
-        if column.has_quality and present.any():
+        if column.quality_index is not None and present.any():
             quality = present * self._qualities(
-                cells[column.index + 1], block.rows, column.index + 1, present
+                cells[column.quality_index], block.rows, column.quality_index, present
             )
         ukwh = _to_ukwh(np.where(present, kwh, 0))
         place = cell_address(block.header[POINT], column.index)

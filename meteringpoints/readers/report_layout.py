@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from core.cells import Cell, text_of
 from core.errors import BadFile
+from core.headers import is_sum_label
 from core.identifiers import clean_metering_point
 from core.tables import Sheet, cell_address
 from meteringpoints.readings import Code
@@ -18,7 +19,6 @@ from meteringpoints.report_labels import LABELS
 POINT, DIRECTION, INTERVAL, CODE, SUM = (
     "meteringpointid", "energydirection", "meteringinterval", "metercode", "spaltensumme"
 )  # fmt: skip
-_SUM_LABELS = (SUM, "summe", "gesamt", "total")
 _HEADER_WITHIN_ROWS, _LABELS_WITHIN_COLUMNS = 100, 5
 
 
@@ -45,7 +45,7 @@ class Column:
     point: str
     direction: str
     code: Code
-    has_quality: bool  # in the next column
+    quality_index: int | None
 
 
 def label_column(sheet: Sheet) -> int | None:
@@ -74,7 +74,7 @@ def find_blocks(name: str, sheet: Sheet) -> list[Block]:
             if not is_text or _has_content(row[column + 1 :]):
                 blocks[-1].rows.append(index)
         else:
-            _add_labelled_row(name, sheet, blocks[-1], index, SUM if key.startswith(_SUM_LABELS) else key)
+            _add_labelled_row(name, sheet, blocks[-1], index, SUM if is_sum_label(key) else key)
     return [block for block in blocks if block.rows]
 
 
@@ -93,7 +93,23 @@ def _add_labelled_row(name: str, sheet: Sheet, block: Block, index: int, key: st
         block.rows.append(index)  # to be refused for its time
 
 
-def find_columns(name: str, sheet: Sheet, block: Block, warnings: list[str]) -> Iterator[Column]:
+def find_columns(name: str, sheet: Sheet, block: Block, warnings: list[str]) -> list[Column]:
+    columns = list(_series_columns(name, sheet, block, warnings))
+    if unrated := next((column for column in columns if column.quality_index is None), None):
+        # Without its qualities, a provisional value would be billed.
+        row, taken = block.header[POINT], {column.quality_index for column in columns}
+        for index, heading in enumerate(sheet.rows[row]):
+            if _key(heading) == "mm" and index not in taken:
+                cause = _(
+                    "This series has no column “MM”, and the one at %(place)s follows no series. "
+                    "Put each column “MM” right after its series."
+                )
+                place = cell_address(row, unrated.index)
+                raise BadFile(name, place, cause % {"place": cell_address(row, index)})
+    return columns
+
+
+def _series_columns(name: str, sheet: Sheet, block: Block, warnings: list[str]) -> Iterator[Column]:
     def text(label: str, column: int) -> str:
         return text_of(sheet.rows[block.header[label]][column]) if label in block.header else ""
 
@@ -129,4 +145,9 @@ def find_columns(name: str, sheet: Sheet, block: Block, warnings: list[str]) -> 
         unit = re.search(r"\[([^][]*)\]$", text(CODE, index))
         if unit and _key(unit[1]) != "kwh":
             raise refusal(CODE, index, _("The series “%(text)s” is not in kWh."))
-        yield Column(index, point, direction, code, has_quality=headings[index + 1 : index + 2] == ["mm"])
+        # People insert columns of their own, which have no label.
+        beside = (
+            each for each in range(index + 1, len(headings)) if headings[each] == "mm" or text(CODE, each)
+        )
+        following = next(beside, index)
+        yield Column(index, point, direction, code, following if headings[following] == "mm" else None)

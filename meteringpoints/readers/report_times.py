@@ -29,6 +29,10 @@ def read_slots(name: str, sheet: Sheet, block: Block, columns: Sequence[Column])
     doubtful: dict[int, tuple[Cell, ...]] = {}
     for position, (row, cell) in enumerate(zip(block.rows, cells, strict=True)):
         try:
+            if cell == "":
+                raise BadCell(
+                    _("This row has no time. If it holds sums, delete it or label it “Summe”."), cell
+                )
             slot, comes_twice = _slot(_plain_moment(cell) or parse_datetime(cell, day_first()), cell)
         except BadCell as fault:
             raise BadFile(name, cell_address(row, block.label_column), str(fault)) from None

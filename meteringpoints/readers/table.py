@@ -16,7 +16,7 @@ from core import cells
 from core.cells import BadCell, Cell
 from core.days import SLOT_SECONDS, VIENNA
 from core.errors import BadFile, refuse_all
-from core.headers import Table, find_table, fold
+from core.headers import Table, find_table, fold, is_sum_label
 from core.identifiers import clean_metering_point
 from core.limits import refusing_lack_of_memory
 from core.tables import Sheet
@@ -102,11 +102,14 @@ class _ColumnReader:
         self.table = table
         self.problems: list[BadFile] = []
         column = table.columns["metering_point"]
-        doubtful = {cell for cell in table.distinct("metering_point") if not cells.text_of(cell)}
+        points = table.distinct("metering_point")
+        doubtful = {cell for cell in points if not cells.text_of(cell) or _names_a_sum(cell)}
         doubtful.add(table.headings[column])
-        self.rows = [
-            row for row, line in table.body() if line[column] not in doubtful or not table.is_filler(line)
-        ]
+        self.rows = [row for row, line in table.body() if line[column] not in doubtful or self._counts(line)]
+
+    def _counts(self, line: list[Cell]) -> bool:
+        is_sum = any(is_sum_label(line[index]) for index in self.table.columns.values())
+        return not (is_sum or self.table.is_filler(line))
 
     def read(self, keys: list[str], parse: Callable[..., Any], failed: Any = 0) -> Numbers:
         """What `parse` makes of the cells in these columns, for each row."""
@@ -129,6 +132,15 @@ class _ColumnReader:
 
     def report(self, position: int, key: str, cause: str) -> None:
         self.problems.append(self.table.problem(self.rows[position], key, cause))
+
+
+def _names_a_sum(cell: Cell) -> bool:
+    """The letters in a metering point's number may spell anything."""
+    try:
+        clean_metering_point(cells.text_of(cell))
+    except ValidationError:
+        return is_sum_label(cell)
+    return False
 
 
 def _start(parts: tuple[Cell, ...], day_first: bool | None) -> datetime:

@@ -4,8 +4,10 @@ from zipfile import ZipFile
 import pytest
 
 from core.inputs import InputFile
+from core.tables import cell_address
 from meteringpoints.importing import import_energy
 from meteringpoints.models import Delivery
+from tests.core.test_tables import workbook
 from tests.factories import CommunityFactory, ConsumerFactory, PointFactory, point_number
 from tests.records import DAY, POINT, record
 from tests.reports import CONSUMED, as_german_csv, as_workbook, report_rows
@@ -57,6 +59,20 @@ def test_imports_a_mixed_folder_past_its_bad_files(consumer, teilstrom, tmp_path
     assert "2026-03-02 – 2026-03-05: 289 new" in outcome.err
     assert "c.zip/notes.txt: This is no report" in outcome.err
     assert "0 imported, 4 known already" in teilstrom("import_energy", folder).err
+
+
+def test_warns_of_a_report_on_a_second_sheet(consumer, run):
+    days = {"Energiedaten": DAY, "April": date(2026, 4, 1)}
+    sheets = {
+        title: {
+            cell_address(r, c): cell for r, row in enumerate(report(day=day)) for c, cell in enumerate(row)
+        }
+        for title, day in days.items()
+    }
+    said = run(workbook(Notizen={"A1": "x"}, **sheets)).err
+    assert "96 new" in said
+    assert "“April” was not read" in said
+    assert "Notizen" not in said
 
 
 def test_lists_unknown_points_with_status_0(consumer, run):

@@ -169,6 +169,27 @@ class TestEdits:
         (series,) = read([["", *row] for row in counting(DAY)]).series
         assert (values(series), series.place) == (counted(DAY), "C2")
 
+    @pytest.mark.parametrize("label", ["Tagessumme", "Ergebnis"])
+    def test_a_sum_between_the_rows(self, label):
+        rows = counting(DAY)
+        assert values(read([*rows[:50], [label, 0.9], *rows[50:]]).series[0]) == counted(DAY)
+
+    @pytest.mark.parametrize("order", [[0, 3, 4, 1, 2], [0, 1, 6, 2, 6, 3, 4], [0, 1, 2, 4]])
+    def test_qualities_stay_with_series_that_are_moved_spaced_or_deleted(self, order):
+        rows = report_rows([DAY], [(HOUSE, CONSUMED, 1.0), (PLANT, FED_IN, 2.0)])
+        rows[FIRST][2] = "L3"
+        edited = [[[*row, ""][index] for index in order] for row in rows]
+        (house,) = (series for series in read(edited).series if series.point == HOUSE)
+        assert (house.ukwh[0], *house.quality[:2]) == (1_000_000, Quality.L3, Quality.L1)
+
+    @pytest.mark.parametrize(
+        ("order", "places"), [([0, 2, 1, 4, 3], "E2: .*B2"), ([0, 1, 3, 2, 4], "B2: .*E2")]
+    )
+    def test_qualities_that_are_parted_from_their_series_are_refused(self, order, places):
+        rows = report_rows([DAY], [(HOUSE, CONSUMED, 1.0), (PLANT, FED_IN, 2.0)])
+        with pytest.raises(BadFile, match=f"{places} follows no series"):
+            read([[row[index] for index in order] for row in rows])
+
     def test_warns_of_a_stale_sum(self):
         (warning,) = read(counting(DAY)[:-1]).warnings
         assert "B7" in warning
@@ -183,7 +204,7 @@ class TestEdits:
         (20, 1, DAY, "B21"),
         (20, 1, 100_000.1, "B21: .*100,000 kWh"),
         (20, 0, "gestern", "A21: .*gestern"),
-        (20, 0, "", "A21"),
+        (20, 0, "", "A21: This row has no time"),
         (FIRST, 0, "32.01.2026 00:00", "A8"),
         (20, 0, "31.01.2026 03:20", "A21: .*quarter hour"),
         (20, 0, "29.03.2026 02:15", "A21: .*does not exist"),

@@ -39,6 +39,26 @@ def test_sorts_values_and_counts_repeats_once():
     }
 
 
+@pytest.mark.parametrize("total", ["Summe;;3;", ";Gesamt;3;", f"{ONE} Ergebnis;;3;"])
+def test_skips_a_row_of_sums(total):
+    assert read(f"{ONE};04.05.2026 00:00;3;L1", total) == {ONE: [(MAY, 3_000_000, Quality.L1)]}
+
+
+def test_a_remark_does_not_make_a_row_a_sum():
+    with pytest.raises(Refused, match=r"A2.*not a metering point"):
+        read(";04.05.2026 00:00;3;Gesamtverbrauch", headings="metering_point;start;kwh;Art")
+
+
+def test_keeps_a_point_whose_number_spells_a_sum():
+    point = f"{ONE[:-5]}SUMME"
+    assert list(read(f"{point};04.05.2026 00:00;3;L1")) == [point]
+
+
+def test_a_space_between_thousands_leaves_the_comma_to_the_decimals():
+    found = read(f"{ONE};04.05.2026 00:00;1 234,078;L1", f"{ONE};04.05.2026 00:15;1,250;L1")
+    assert found == {ONE: [(MAY, 1_234_078_000, Quality.L1), (MAY + 1, 1_250_000, Quality.L1)]}
+
+
 def test_joins_date_and_time_cells_under_german_headings():
     rows = [["Zählpunkt", "Datum", "Uhrzeit", "Wert (kWh)"], [ONE, date(2026, 5, 4), time(1), 0.1 + 0.2]]
     (series,) = read_table("file", Sheet("Mai", rows)).series
