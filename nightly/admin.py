@@ -12,13 +12,14 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext, gettext_lazy
 
 from backoffice.site.bases import ReadOnlyAdmin
-from backoffice.site.pages import Item, Menu, Section, dashboard_items, render_page
+from backoffice.site.pages import Menu, Section, render_page
 from core import formats
 from core.days import ONE_DAY
 from nightly import bankinbox
 from nightly.models import Night, State
 from nightly.summary import steps_of
 from staff.scope import Scope
+from staff.waiting import Item, dashboard_items
 
 _STUCK_AFTER = timedelta(hours=6)
 

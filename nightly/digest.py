@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import date
 
-from backoffice.site.pages import Item, waiting_items
 from members.mail import Composer, Mail, queue_all
 from members.models import User
 from staff.scope import Scope
+from staff.waiting import Item, waiting_items
 
 
 def queue_digests(today: date) -> int:

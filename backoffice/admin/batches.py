@@ -18,7 +18,7 @@ from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
 from backoffice.site.access import scope_of
 from backoffice.site.forms import StaffForm
 from backoffice.site.operations import LIST, ROW, SELECTION, operation
-from backoffice.site.pages import Item, Menu, Section, dashboard_items
+from backoffice.site.pages import Menu, Section
 from banking import notices, settling, transit
 from banking.bankdays import add_banking_days
 from banking.models import BankLine, Batch, BatchItem
@@ -30,6 +30,7 @@ from core.downloads import attachment
 from core.errors import MOST_PROBLEMS_SHOWN
 from members.models import Member
 from staff.scope import Scope
+from staff.waiting import Item, dashboard_items
 
 State = Batch.State
 _MOST_SHOWN = 200

@@ -10,12 +10,13 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from backoffice.site.pages import Item, dashboard_panel
+from backoffice.site.pages import dashboard_panel
 from members.models import Operator, VatStatus
 from members.outbox import Mail
 from membership.models import Application, LegalText
 from meteringpoints.models import Delivery, Participation
 from staff.scope import Scope
+from staff.waiting import Item
 from tariffs.models import Sheet, Tariff
 
 

@@ -16,7 +16,7 @@ from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
 from backoffice.site.access import scope_of
 from backoffice.site.forms import StaffForm
 from backoffice.site.operations import LIST, ROW, SELECTION, operation
-from backoffice.site.pages import Item, Menu, Section, dashboard_items
+from backoffice.site.pages import Menu, Section
 from billing.guard import decisions
 from billing.guard.standing import standings
 from billing.guard.watching import guard
@@ -25,6 +25,7 @@ from core import formats
 from core.days import vienna_today
 from members.models import Community
 from staff.scope import Scope
+from staff.waiting import Item, dashboard_items
 
 State = CreditEpisode.State
 _TO_DECIDE = {

@@ -19,9 +19,7 @@ from django_stubs_ext import StrOrPromise
 from backoffice.site.access import scope_of
 from core.errors import Refused
 from staff.scope import Scope
-from staff.waiting import Item as Item
-from staff.waiting import dashboard_items as dashboard_items
-from staff.waiting import waiting_items as waiting_items
+from staff.waiting import waiting_items
 
 Allowed = Callable[[Scope], bool]
 View = Callable[..., HttpResponseBase]

@@ -9,7 +9,6 @@ from django.utils import timezone
 
 from accounts.models import Account, Entry
 from backoffice.setupfile.loading import load_setup
-from backoffice.site.pages import waiting_items
 from banking.models import Batch, PayoutRequest
 from billing.extent import recent_and_in_turn
 from billing.models import BillingMonth
@@ -26,6 +25,7 @@ from membership.models import Application
 from nightly.bankinbox import folder
 from portal.signup import joining
 from staff.scope import Scope
+from staff.waiting import waiting_items
 from tariffs.models import FeeRule
 from tests import factories as f
 from tests.banking.statementfiles import PAYER, elba

@@ -15,7 +15,7 @@ from backoffice.admin.eda.forms import CommunityForm, UploadForm
 from backoffice.memberadmin.listing import DetailAdmin, facts_of, link
 from backoffice.site.access import scope_of
 from backoffice.site.operations import LIST, ROW, SELECTION, operation
-from backoffice.site.pages import Item, Menu, Section, dashboard_items, operators, staff_page
+from backoffice.site.pages import Menu, Section, operators, staff_page
 from core import filestore, limits
 from core.downloads import attachment
 from core.errors import MOST_PROBLEMS_SHOWN, refuse_all
@@ -24,6 +24,7 @@ from eda.codes import explain
 from eda.models import Message
 from members.models import Community
 from staff.scope import Scope
+from staff.waiting import Item, dashboard_items
 
 
 def _is_set_aside(message: Message) -> bool:

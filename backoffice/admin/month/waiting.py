@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy
 
 from backoffice.admin.month.choosing import link
 from backoffice.admin.month.ledgerwarnings import ledger_warnings, low_days, low_reaches
-from backoffice.site.pages import Item, Menu, Section, dashboard_items, render_page, staff_page
+from backoffice.site.pages import Menu, Section, render_page, staff_page
 from banking.models import PayoutRequest
 from billing.margins import losing_tariffs
 from billing.missingprices import SHEET_WARNING, PriceGaps
@@ -26,6 +26,7 @@ from membership.models import Enrolment
 from staff.jobs.running import give_up_dead_jobs
 from staff.models import Job
 from staff.scope import Scope
+from staff.waiting import Item, dashboard_items
 from tariffs.models import MarketPrice, OemagPrice
 
 Tone = Literal["info", "warning", "error"]

@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 
 from accounts.models import Account
 from backoffice.site.forms import StaffForm
-from backoffice.site.pages import Item, Menu, Section, dashboard_items, overseers, render_page, staff_page
+from backoffice.site.pages import Menu, Section, overseers, render_page, staff_page
 from banking.models import BankLine
 from banking.statements import assigning
 from banking.statements.balances import gaps
@@ -24,6 +24,7 @@ from core.days import vienna_today
 from core.errors import Refused
 from members.models import Community, Member
 from staff.scope import Scope
+from staff.waiting import Item, dashboard_items
 
 _PER_PAGE = 25
 

@@ -5,9 +5,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from backoffice.admin.month.ledgerwarnings import store_ledger_warnings
-from backoffice.site.pages import waiting_items
 from core.days import ONE_DAY
 from staff.scope import Scope
+from staff.waiting import waiting_items
 from tariffs.models import Rate
 from tests.banking.money import top_up
 from tests.billing.club import Club

@@ -5,12 +5,12 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from backoffice.site.pages import waiting_items
 from billing.monthstates import month_states
 from core.days import add_months
 from members.outbox import Mail
 from staff.models import Job
 from staff.scope import Scope
+from staff.waiting import waiting_items
 from tariffs.models import MarketPrice, OemagPrice
 from tests import factories as f
 from tests.billing.club import APRIL, DAY, NOON, TODAY, Club, flex
