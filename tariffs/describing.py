@@ -117,11 +117,15 @@ def _facts(sheet: Sheet, day: date, book: PriceBook) -> Iterator[Fact]:
     yield _("Notice period"), "; ".join(periods) + "."
 
 
+def signed_markup(sheet: Sheet) -> str:
+    markup_ct = sheet.markup_ct or Decimal(0)
+    return f"{'−' if markup_ct < 0 else '+'} {cents(abs(markup_ct))}"
+
+
 def _formula(sheet: Sheet) -> str:
     if sheet.price_ct is not None:
         return _("Fixed at %(price)s net per kWh.") % {"price": cents(sheet.price_ct)}
-    markup_ct = sheet.markup_ct or Decimal(0)
-    markup = f"{'−' if markup_ct < 0 else '+'} {cents(abs(markup_ct))}"
+    markup = signed_markup(sheet)
     text = _("E-Control’s market price of the quarter %(markup)s net per kWh.") % {"markup": markup}
     if sheet.floor_ct:
         text += " " + _("It never falls below %(price)s.") % {"price": cents(sheet.floor_ct)}

@@ -21,6 +21,7 @@ from core import formats
 from core.days import vienna_today
 from members.mail import send_due_soon
 from tariffs.announcing import announce_sheet
+from tariffs.describing import signed_markup
 from tariffs.models import Extra, NoticeTier, Sheet, SheetRevision, Tariff
 
 MOST_WARNINGS = 5
@@ -30,7 +31,7 @@ MOST_WARNINGS = 5
 def price(sheet: Sheet) -> str:
     if sheet.price_ct is not None:
         return formats.cents(sheet.price_ct)
-    return _("market price + %(markup)s") % {"markup": formats.cents(sheet.markup_ct or 0)}
+    return _("market price %(markup)s") % {"markup": signed_markup(sheet)}
 
 
 class CopyForm(StaffForm):
