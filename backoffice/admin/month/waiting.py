@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any, Literal
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.db.models import Exists, Model, OuterRef, QuerySet
@@ -26,10 +26,8 @@ from membership.models import Enrolment
 from staff.jobs.running import give_up_dead_jobs
 from staff.models import Job
 from staff.scope import Scope
-from staff.waiting import Item, dashboard_items
+from staff.waiting import Item, Level, dashboard_items
 from tariffs.models import MarketPrice, OemagPrice
-
-Tone = Literal["info", "warning", "error"]
 
 _FAILURES_SHOWN_FOR = timedelta(days=14)
 _MOST_NAMED = 3
@@ -39,7 +37,7 @@ def _list_of(model: type[Model], **query: object) -> str:
     return link(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist", **query)
 
 
-def _counted(text: str, rows: QuerySet[Any], level: Tone = "warning", **query: object) -> Iterator[Item]:
+def _counted(text: str, rows: QuerySet[Any], level: Level = "warning", **query: object) -> Iterator[Item]:
     if count := rows.count():
         yield Item(f"{text}: {count}", _list_of(rows.model, **query), level)
 
@@ -82,7 +80,7 @@ def months(scope: Scope, today: date) -> Iterator[Item]:
     states = list(month_states(_ids(scope), today).values())
     if count := sum(state.findings for state in states):
         yield Item(f"{_('Open findings')}: {count}", link("admin-findings"), "error")
-    stages: list[tuple[Stage, str, Tone]] = [
+    stages: list[tuple[Stage, str, Level]] = [
         (Stage.UNSETTLED, _("Months with days to settle"), "warning"),
         (Stage.INCOMPLETE, _("Months with missing data"), "warning"),
         (Stage.UNPRICED, _("Months that wait for a price"), "warning"),
